@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.installed
+
+.PHONY: study test lint generate benchmark
+
+study: $(READY)
+	$(BIN)/snakemake --cores all $(ARGS)
+
+test: $(READY)
+	$(BIN)/pytest --numprocesses auto $(ARGS)
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+# config/config.yaml, the JSON schema and docs/config.md, from the pydantic classes
+generate: $(READY)
+	$(BIN)/python -m chargeplan.config.generate
+
+benchmark: $(READY) .venv-pypsa/.installed
+	$(BIN)/python -m benchmarks $(ARGS)
+
+$(READY): pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[dev,slurm]"
+	touch $@
+
+# PyPSA, the benchmark's yardstick, needs newer libraries than scikit-learn-extra allows.
+.venv-pypsa/.installed: benchmarks/pypsa-requirements.txt
+	$(PYTHON) -m venv .venv-pypsa
+	.venv-pypsa/bin/pip install --quiet --requirement $<
+	touch $@

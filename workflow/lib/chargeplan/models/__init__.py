@@ -1,0 +1,1 @@
+"""The optimisation models. They read no files and draw nothing."""
