@@ -1,0 +1,1 @@
+"""Readers turn files, as people have them, into tidy tables."""

@@ -1,0 +1,95 @@
+"""How a config names the user's files."""
+
+import glob
+from pathlib import Path
+from typing import Annotated, Any, Literal
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import AfterValidator, Field, model_validator
+
+from chargeplan.errors import InputError, suggest
+from chargeplan.schema import Strict
+
+
+def check_timezone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        hint = suggest(name, sorted(available_timezones()), most=0)
+        hint = hint if hint.startswith("Did") else "Give a name such as America/Denver or UTC."
+        raise ValueError(f'"{name}" is not a time zone. {hint}') from None
+    return name
+
+
+Timezone = Annotated[str, AfterValidator(check_timezone)]
+
+
+class Source(Strict):
+    path: str | Annotated[list[str], Field(min_length=1)]
+    """A file, a list or a glob. Each file may be a zip or a gzip."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_path(cls, given: Any) -> Any:
+        return {"path": given} if isinstance(given, str | list) else given
+
+    def files(self, key: str = "path") -> list[Path]:
+        """The existing files that `path` names, in order."""
+        found: list[Path] = []
+        for entry in [self.path] if isinstance(self.path, str) else self.path:
+            path = Path(entry).expanduser()
+            matches = [path] if path.exists() else map(Path, sorted(glob.glob(str(path))))  # noqa: PTH207
+            files = [match for match in matches if match.is_file()]
+            if not files:
+                cause = "is a folder" if path.is_dir() else "matches no file"
+                raise InputError(
+                    f'{key}: "{entry}" {cause}. Give a file or a pattern such as data/*.csv, '
+                    f"absolute or relative to {Path.cwd()}."
+                )
+            found += files
+        return list(dict.fromkeys(found))
+
+
+class TableSource(Source):
+    select: str | None = None
+    """The zone, node or station to keep when the file holds several."""
+    timezone: Timezone | None = None
+    """The site's time zone, such as America/Denver. Stamps with no zone are read in it."""
+    day_first: bool | None = None
+    """Whether 01/02/2024 is 1 February. Needed only when the file does not show it."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark. Needed only when every number is like 1,234."""
+    columns: dict[str, str] = Field(default_factory=dict)
+    """Column headers by meaning, where they are not recognised: `{start: Plugged in}`."""
+    unit: str | None = None
+    """The unit of the values, where the header has none: kWh, Wh, kW, per_mwh or per_kwh."""
+    stamps: Literal["start", "end"] | None = None
+    """Whether a series' stamps start or end their intervals. By default they start them."""
+
+
+class WeatherSource(Source):
+    latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
+    """Degrees north. MIDC files need it; other formats carry their own."""
+    longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
+    """Degrees east, so negative in the Americas."""
+    air_temperature_c: Annotated[float, Field(ge=-60, le=60)] | None = None
+    """Assumed where the file has no air temperature."""
+
+
+class Inputs(Strict):
+    travel: Source | None = None
+    """NHTS 2009, 2017 or 2022 trips. Default: the 2022 survey's statistics."""
+    weather: WeatherSource | None = None
+    """TMY3, NSRDB, MIDC or EPW. Default: NREL's typical year for Greensboro, North Carolina."""
+    prices: TableSource | None = None
+    """Day-ahead or other energy prices. Default: each study's own."""
+    real_time_prices: TableSource | None = None
+    """Real-time prices. Default: drawn around the day-ahead prices."""
+    system_load: TableSource | None = None
+    """NYISO load, which shapes the other load on a feeder. Default: NYISO's statistics."""
+    tariff: Source | None = None
+    """An OpenEI URDB record, for the site study."""
+    sessions: TableSource | None = None
+    """A charging log. Naming one adds the site study to the default run."""
+    load: TableSource | None = None
+    """Meter data, in place of a charging log."""

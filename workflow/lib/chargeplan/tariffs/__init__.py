@@ -1,0 +1,1 @@
+"""Market prices, utility tariffs and bills."""
