@@ -1,0 +1,5 @@
+import sys
+
+from chargeplan.cli.main import main
+
+sys.exit(main())

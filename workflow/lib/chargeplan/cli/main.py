@@ -1,0 +1,71 @@
+"""Parse the command line, and turn refusals into messages.
+
+Each command is imported when it is chosen, so that `--help` answers at once.
+"""
+
+import argparse
+import logging
+import sys
+from collections.abc import Sequence
+from importlib import import_module, metadata
+from pathlib import Path
+
+from chargeplan.errors import ChargeplanError
+
+KINDS = ("travel", "sessions", "load", "weather", "prices", "tariff")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    given = list(sys.argv[1:] if arguments is None else arguments)
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("chargeplan").setLevel(logging.INFO)
+    # Everything after `run` is Snakemake's, even --help.
+    if given[:1] == ["run"]:
+        options = argparse.Namespace(command="run", snakemake=given[1:])
+    else:
+        options = _parser().parse_args(given)
+    try:
+        return import_module(f"chargeplan.cli.{options.command}").execute(options) or 0
+    except ChargeplanError as error:
+        print(error, file=sys.stderr)
+    except BrokenPipeError:
+        pass
+    except OSError as error:
+        print(f"{error.filename}: {error.strerror}. Check the path.", file=sys.stderr)
+    except KeyboardInterrupt:
+        return 130
+    return 1
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "chargeplan", description="Plan and operate EV charging and battery-swapping stations."
+    )
+    parser.add_argument("--version", action="version", version=metadata.version("chargeplan"))
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    commands.add_parser("run", help="run the workflow here; takes Snakemake's arguments")
+
+    solve = commands.add_parser("solve", help="solve one problem file")
+    solve.add_argument("file", type=Path, help="a problem in JSON or YAML")
+    solve.add_argument("--method", help="a wrong name lists the model's methods")
+    solve.add_argument("--gap", type=float, help="relative gap to certify, such as 0.001")
+    solve.add_argument("--time-limit", type=float, metavar="SECONDS")
+    solve.add_argument("--out", type=Path, metavar="FOLDER", help="write the schedule here")
+
+    inspect = commands.add_parser("inspect", help="show what was understood of an input file")
+    inspect.add_argument("kind", choices=KINDS)
+    inspect.add_argument("file", nargs="+", help="one or more files, zips, gzips or globs")
+
+    for command in (inspect,):
+        command.add_argument("--select", metavar="NAME", help="the zone or station to keep")
+        command.add_argument("--timezone", metavar="ZONE", help="such as America/Denver")
+        command.add_argument(
+            "--set",
+            action="append",
+            default=[],
+            metavar="KEY=VALUE",
+            help="any other key of an input's config entry, such as day_first=true",
+        )
+    for command in (solve, inspect):
+        command.add_argument("--json", action="store_true", help="print one JSON object")
+    return parser

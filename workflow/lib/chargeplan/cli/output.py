@@ -1,0 +1,28 @@
+"""Print a command's result for a person or for a program."""
+
+import json
+import sys
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from chargeplan.report.formatting import cell_text, heading
+
+
+def show(result: Mapping[str, Any], as_json: bool, notes: Iterable[str] = ()) -> None:
+    for note in notes:
+        print(f"Note: {note}", file=sys.stderr)
+    if as_json:
+        print(json.dumps(result, default=lambda value: value.tolist(), allow_nan=False))
+        return
+    lines = {heading(k): _text(v) for k, v in result.items() if k != "notes" and v is not None}
+    width = max(map(len, lines))
+    for label, text in lines.items():
+        print(f"{label:<{width}}  {text}")
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "; ".join(f"{key}: {_text(item)}" for key, item in value.items()) or "none"
+    if isinstance(value, list):
+        return ", ".join(map(_text, value)) or "none"
+    return cell_text(value, 2 if isinstance(value, float) and abs(value) >= 1 else None)

@@ -1,0 +1,44 @@
+"""`chargeplan solve`"""
+
+import argparse
+import math
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from chargeplan.cli.output import show
+from chargeplan.errors import ChargeplanError, InputError
+from chargeplan.models.catalogue import parse_problem, solve
+from chargeplan.models.solution import Solution
+from chargeplan.readers.documents import read_document
+from chargeplan.storage import write_csv, write_json
+
+
+def execute(options: argparse.Namespace) -> None:
+    if options.gap is not None and not 0 <= options.gap < 1:
+        raise InputError(
+            f"--gap is {options.gap:g}. Give a fraction from 0 to below 1: 0.01 is 1 %."
+        )
+    if options.time_limit is not None and not 0 < options.time_limit < math.inf:
+        raise InputError(f"--time-limit is {options.time_limit:g}. Give seconds, above 0.")
+    if options.out and options.out.exists() and not options.out.is_dir():
+        raise InputError(f"--out: {options.out} is a file. Name a folder.")
+    problem = parse_problem(read_document(options.file), str(options.file))
+    try:
+        solution = solve(problem, options.method, options.gap, options.time_limit)
+    except ChargeplanError as error:
+        raise type(error)(f"{options.file}: {error}") from None
+    if options.out:
+        _write_plan(problem, solution, options.out)
+    show(solution.summary(), options.json, solution.notes)
+
+
+def _write_plan(problem: Any, solution: Solution, folder: Path) -> None:
+    from chargeplan.studies.plotting import save_figure
+
+    picture = import_module(f"chargeplan.studies.{problem.model}.picture")
+    figure = picture.draw_schedule(problem, solution)
+    for name, table in solution.tables.items():
+        write_csv(table, folder / f"{name}.csv")
+    save_figure(figure, folder / "schedule.png")
+    write_json({**solution.summary(), "notes": solution.notes}, folder / "summary.json")

@@ -1,0 +1,47 @@
+"""An input's config entry, given on the command line."""
+
+import argparse
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from chargeplan.errors import InputError
+from chargeplan.readers.sources import Source
+from chargeplan.schema import merged, validate
+
+Entry = TypeVar("Entry", bound=Source)
+
+
+def source_from(schema: type[Entry], paths: list[str], options: argparse.Namespace) -> Entry:
+    entry: dict[str, Any] = {"path": paths}
+    for flag in ("select", "timezone"):
+        if getattr(options, flag) is not None and flag in schema.model_fields:
+            entry[flag] = getattr(options, flag)
+    for assignment in options.set:
+        dotted, equals, value = assignment.partition("=")
+        if not equals:
+            raise InputError(f'--set "{assignment}" has no value. Write it like day_first=true.')
+        for key in reversed(dotted.split(".")):
+            value = {key: value}
+        entry = merged(entry, value)
+    return validate(schema, entry, "command line")
+
+
+@contextmanager
+def flags_for_settings() -> Iterator[None]:
+    """Add to a message that names a config key the flag that does the same here."""
+    try:
+        yield
+    except InputError as error:
+        message = re.sub(r"^inputs\.\w+\.path: ", "", str(error))
+        keys = dict.fromkeys(re.findall(r"inputs\.\w+\.(\w+(?:\.\w+)?)", message))
+        flags = [
+            f"--{key}" if key in ("select", "timezone") else f"--set {key}=..."
+            for key in (
+                key.replace("columns", "columns.MEANING") if key == "columns" else key
+                for key in keys
+            )
+        ]
+        hint = f"\nOn the command line, that is {' and '.join(flags)}" if flags else ""
+        raise InputError(message + hint) from None

@@ -1,0 +1,1 @@
+"""The workflow's configuration, and the files generated from it."""

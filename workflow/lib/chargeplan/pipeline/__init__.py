@@ -1,0 +1,1 @@
+"""What the Snakemake rules need at parse time and inside a job."""

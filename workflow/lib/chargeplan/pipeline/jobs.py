@@ -1,0 +1,46 @@
+"""The frame round every rule's script: logging, and refusals with no traceback."""
+
+import logging
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from chargeplan.errors import ChargeplanError
+
+REFUSED = "Refused: "
+"""Starts the log entry that the workflow repeats as its last word."""
+
+
+@contextmanager
+def job(script_globals: Mapping[str, Any]) -> Iterator[Any]:
+    """Yield the `snakemake` object. Progress and warnings go to its log and to the terminal."""
+    snakemake = script_globals["snakemake"]
+    path = Path(snakemake.log[0])
+    path.parent.mkdir(parents=True, exist_ok=True)
+    log_file, terminal = logging.FileHandler(path, "w", "utf-8"), logging.StreamHandler()
+    terminal.setLevel(logging.INFO)
+    log = logging.getLogger("chargeplan")
+    log.setLevel(logging.DEBUG)
+    log.handlers, log.propagate = [log_file, terminal], False
+    logging.captureWarnings(True)
+    logging.getLogger("py.warnings").handlers = [log_file]
+    log.debug("%s with %s", snakemake.rule, dict(snakemake.params.items()))
+    try:
+        yield snakemake
+    except ChargeplanError as error:
+        log.error("%s%s", REFUSED, error)
+        sys.exit(1)
+    except Exception:
+        log.exception("%s failed unexpectedly. Please report this, with %s.", snakemake.rule, path)
+        sys.exit(1)
+
+
+def announce(attrs: Mapping[str, Any]) -> None:
+    """Show what a reader dropped or noted."""
+    log, source = logging.getLogger("chargeplan"), attrs.get("source", "")
+    for reason, count in attrs.get("dropped", {}).items():
+        log.warning("%s: dropped %s (%s)", source, f"{count:,}", reason)
+    for note in attrs.get("notes", []):
+        log.warning("%s: %s", source, note)

@@ -1,0 +1,116 @@
+"""What the rules ask of the config: targets, input files, batches of cases, and their params."""
+
+import shutil
+import sys
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from chargeplan.config.root import STUDIES, Common, load_config
+from chargeplan.errors import ChargeplanError, InputError
+from chargeplan.pipeline.jobs import REFUSED
+from chargeplan.readers.sources import Inputs, Source
+from chargeplan.studies.settings import StudySettings, batch_cases, expand_cases
+
+INPUT_KINDS = tuple(Inputs.model_fields)
+_BUILT_IN = ("travel", "weather")
+
+
+@dataclass(frozen=True)
+class Needs:
+    """What a study's rule file declares about its jobs."""
+
+    solve_data: dict[str, Any] = field(default_factory=dict)
+    """Tables by name for `solve_case`. An empty list stands for an input that was not given."""
+    report_data: dict[str, Any] = field(default_factory=dict)
+    """Further tables for the tables and figures. Their sources and notes are reported."""
+    mem_mb: int = 1000
+    minutes_per_case: float = 0.5
+
+
+class Plan:
+    """Validates the whole config at once, so that a fault stops the run before any job."""
+
+    def __init__(self, config: Mapping[str, Any]) -> None:
+        self.needs: dict[str, Needs] = {}
+        try:
+            self.config: Common = load_config(config)
+            self.batches = {
+                study: batch_cases(expand_cases(study, settings), settings.batch_size)
+                for study, settings in ((study, self.settings(study)) for study in STUDIES)
+            }
+            for scope in ("", *STUDIES):
+                for kind in INPUT_KINDS:
+                    self.files(scope, kind)
+            if not self.default_studies:
+                raise InputError("config, studies: there is nothing to run. Name a study.")
+        except ChargeplanError as error:
+            sys.exit(str(error))
+
+    def settings(self, study: str) -> StudySettings:
+        return getattr(self.config, study)
+
+    def slice(self, study: str, *keys: str) -> dict[str, Any]:
+        """Some of a study's settings as plain data; with no keys, all that shape its results."""
+        plain = self.settings(study).model_dump(mode="json", exclude={"batch_size", "inputs"})
+        return {key: plain[key] for key in keys} if keys else plain
+
+    @property
+    def default_studies(self) -> list[str]:
+        has_site = "site" in STUDIES and any(self.table("site", k) for k in ("sessions", "load"))
+        return [s for s in STUDIES if s in self.config.studies or (s == "site" and has_site)]
+
+    def targeted_studies(self, targets: Iterable[str]) -> list[str]:
+        """The studies named on the command line, or else the default ones."""
+        named = set(targets)
+        wanted = [
+            s for s in STUDIES if s in named or ("all" in named and s in self.default_studies)
+        ]
+        return wanted or self.default_studies
+
+    def table(self, study: str, kind: str) -> str | list[str]:
+        """The path of the tidy table that a study reads for an input, or [] if it has none."""
+        if self._source(study, kind):
+            return f"results/data/{study}/{kind}.parquet"
+        return f"results/data/{kind}.parquet" if kind in _BUILT_IN or self._source("", kind) else []
+
+    def source(self, scope: str, kind: str) -> dict[str, Any] | None:
+        """An input's entry as plain data. `scope` is a study's folder, or empty for all."""
+        source = self._source(scope, kind)
+        return source.model_dump(mode="json") if source else None
+
+    def setting(self, scope: str, kind: str) -> str:
+        return f"{scope.strip('/')}.inputs.{kind}".lstrip(".")
+
+    def files(self, scope: str, kind: str) -> list[str]:
+        source = self._source(scope, kind)
+        key = f"config, {self.setting(scope, kind)}.path"
+        return [str(path) for path in source.files(key)] if source else []
+
+    def _source(self, scope: str, kind: str) -> Source | None:
+        study = scope.strip("/")
+        return getattr((self.settings(study) if study else self.config).inputs, kind)
+
+    def data(self, study: str, for_report: bool = False) -> dict[str, str]:
+        needs = self.needs[study]
+        tables = {**needs.report_data, **needs.solve_data} if for_report else needs.solve_data
+        return {name: path for name, path in tables.items() if path}
+
+    def cases(self, study: str, batch: str) -> dict[str, dict[str, Any]]:
+        return {case.name: case.parameters for case in self.batches[study][batch]}
+
+    def batch_files(self, study: str) -> list[str]:
+        return [f"results/{study}/cases/{batch}.parquet" for batch in self.batches[study]]
+
+
+def forget_solved(batch_file: str, cases: Iterable[str]) -> None:
+    """Remove a batch's stored cases, so that a forced job really solves them again."""
+    for case in cases:
+        shutil.rmtree(Path(batch_file).parent / case, ignore_errors=True)
+
+
+def refusals(logs: Iterable[Path], since: float) -> list[str]:
+    """The messages with which this run's jobs refused their input."""
+    texts = (log.read_text(encoding="utf-8") for log in logs if log.stat().st_mtime >= since)
+    return list(dict.fromkeys(t.partition(REFUSED)[2].strip() for t in texts if REFUSED in t))

@@ -1,0 +1,80 @@
+import sys
+import time
+from pathlib import Path
+
+from chargeplan.config.root import STUDIES
+from chargeplan.locations import RESOURCES, ROOT
+from chargeplan.pipeline.digest import code_digest
+from chargeplan.pipeline.plan import Needs, Plan, forget_solved, refusals
+
+ENVIRONMENT = str(ROOT / "workflow" / "envs" / "chargeplan.yaml")
+REPORT = ["results/report.html", "results/published.csv"]
+STARTED = time.time()
+
+
+wildcard_constraints:
+    study="|".join(STUDIES),
+    scope="|".join(["", *(f"{study}/" for study in STUDIES)]),
+    batch=r"(named|sweep)-[\w-]+",
+
+
+def growing(amount):
+    """A resource that doubles on each retry."""
+    return lambda wildcards, attempt: amount * 2 ** (attempt - 1)
+
+
+def batch_mem_mb(wildcards, attempt):
+    return growing(plan.needs[wildcards.study].mem_mb)(wildcards, attempt)
+
+
+def batch_minutes(wildcards, attempt):
+    per_case = plan.needs[wildcards.study].minutes_per_case
+    limit_seconds = plan.settings(wildcards.study).solver.time_limit_seconds or 0
+    count = len(plan.batches[wildcards.study][wildcards.batch])
+    minutes = 5 + round(count * max(per_case, limit_seconds / 60))
+    return growing(minutes)(wildcards, attempt)
+
+
+def study_code(script, *modules):
+    """The digest of a script that imports these modules of the job's study."""
+    return lambda wildcards: code_digest(
+        script, *(f"chargeplan.studies.{wildcards.study}.{name}" for name in modules)
+    )
+
+
+def study_results(wildcards):
+    tables = plan.data(wildcards.study, for_report=True)
+    return {"batches": plan.batch_files(wildcards.study), "data": list(tables.values())}
+
+
+def reported(file):
+    """This file of each study that the command line asks for."""
+    return lambda wildcards: expand(
+        f"results/{{study}}/{file}",
+        study=plan.targeted_studies(workflow.dag_settings.targets),
+    )
+
+
+def forget_forced_cases():
+    for job in workflow.dag.needrun_jobs():
+        if job.rule.name == "solve_cases" and workflow.dag.reason(job).forced:
+            forget_solved(job.output[0], job.params.cases)
+
+
+def show_report_path():
+    if Path(REPORT[0]).exists():
+        print(f"Open {Path(REPORT[0]).resolve()}", file=sys.stderr)
+
+
+def repeat_refusals():
+    for message in refusals(Path("results/logs").rglob("*.log"), STARTED):
+        print(f"\n{message}", file=sys.stderr)
+
+
+def travel_generator(wildcards):
+    if plan.source(wildcards.scope, "travel"):
+        return None
+    return {
+        "days_per_type": plan.config.travel.generated_days,
+        "seed": plan.config.seed,
+    }
