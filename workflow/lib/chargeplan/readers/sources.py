@@ -87,6 +87,8 @@ class Inputs(Strict):
     """Real-time prices. Default: drawn around the day-ahead prices."""
     system_load: TableSource | None = None
     """NYISO load, which shapes the other load on a feeder. Default: NYISO's statistics."""
+    arrivals: TableSource | None = None
+    """A swap station's customers, for the exchange study. Default: thirty assumed arrivals."""
     tariff: Source | None = None
     """An OpenEI URDB record, for the site study."""
     sessions: TableSource | None = None
