@@ -1,0 +1,1 @@
+"""Which battery goes to which customer at a swap station, after Zaher et al."""
