@@ -1,0 +1,1 @@
+"""Day-ahead and real-time purchases of a central battery charging station with renewables."""
