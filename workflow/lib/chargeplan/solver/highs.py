@@ -14,6 +14,7 @@ from chargeplan.errors import SolveError
 from chargeplan.solver.limits import NEGLIGIBLE_COST, Limits
 from chargeplan.solver.program import Floats, LinearProgram
 
+Basis = tuple[NDArray[np.int8], NDArray[np.int8]]
 BASIC = int(highspy.HighsBasisStatus.kBasic)
 AT_LOWER = int(highspy.HighsBasisStatus.kLower)
 _BASIS_STATUSES = np.array([highspy.HighsBasisStatus(code) for code in range(5)], dtype=object)
@@ -131,7 +132,7 @@ class Highs:
         """Offer a feasible point to the next mixed-integer run."""
         self.native.setSolution(*_listed(np.arange(len(values)), values))
 
-    def basis(self) -> tuple[NDArray[np.int8], NDArray[np.int8]]:
+    def basis(self) -> Basis:
         """The status codes of the columns and of the rows."""
         basis = self.native.getBasis()
         return (

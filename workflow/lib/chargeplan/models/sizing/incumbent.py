@@ -1,0 +1,80 @@
+"""The best plan found so far, which every method starts with and ends on."""
+
+import math
+
+import numpy as np
+
+from chargeplan.errors import InfeasibleError, SolveError
+from chargeplan.models.sizing.audit import costs_of
+from chargeplan.models.sizing.horizon import Horizon, flow_limits_kw
+from chargeplan.models.sizing.plan import Plan, grid_only
+from chargeplan.models.sizing.problem import SizingProblem
+from chargeplan.solver.limits import Limits
+
+
+class Incumbent:
+    def __init__(self, problem: SizingProblem, horizon: Horizon) -> None:
+        self.problem, self.horizon = problem, horizon
+        self.plan: Plan | None = None
+        self.cost, self.bound = math.inf, -math.inf
+        self.figures: dict[str, float] = {}
+        """What a method adds to the headline."""
+        self.notes: list[str] = []
+        nothing = grid_only(problem, horizon)
+        if nothing.schedule.buy_kw.max() <= flow_limits_kw(problem)[0]:
+            self.offer(nothing)
+
+    def offer(self, plan: Plan) -> float:
+        """Keep the plan if it is cheaper, and return its cost."""
+        cost = costs_of(self.problem, plan).total
+        if cost < self.cost - 1e-10 * abs(cost):
+            self.plan, self.cost = plan, cost
+        return cost
+
+    def raise_bound(self, bound: float) -> None:
+        self.bound = max(self.bound, bound)
+
+    def cutoff(self, limits: Limits) -> float:
+        """A bound at or above this cannot improve the plan by more than the gap."""
+        return self.cost - limits.gap * abs(self.cost) * 0.999 if self.plan else math.inf
+
+    def certified(self, limits: Limits) -> bool:
+        return self.bound >= self.cost or limits.reached(self.cost, self.bound)
+
+    def best(self) -> Plan:
+        if self.plan:
+            return self.plan
+        if self.bound < math.inf:
+            raise SolveError("No plan within the import limit was found in time. Allow more time.")
+        raise InfeasibleError(self._why_infeasible())
+
+    def _why_infeasible(self) -> str:
+        """Only an import limit can rule out buying nothing."""
+        problem, horizon = self.problem, self.horizon
+        limit_kw, _, _, discharge_kw = flow_limits_kw(problem)
+        efficiency = problem.converters.efficiency
+        net_kw = horizon.demand_kw - horizon.pv_kw_per_kw * problem.pv.max_kw
+        at_once_kw = (net_kw - min(problem.battery.max_power_kw, discharge_kw)) / efficiency
+        all_day_kw = net_kw.mean(axis=1) / efficiency
+        if at_once_kw.max() > max(limit_kw, all_day_kw.max()):
+            day, step = np.unravel_index(at_once_kw.argmax(), at_once_kw.shape)
+            hour, minute = divmod(int(step) * problem.step_minutes, 60)
+            cause = f"at {hour:02}:{minute:02} it needs {at_once_kw.max():,.1f} kW from the grid"
+            remedy = "battery.max_power_kw"
+        elif all_day_kw.max() > limit_kw:
+            day = all_day_kw.argmax()
+            cause = f"it needs {all_day_kw.max():,.1f} kW from the grid on average"
+            remedy = "pv.max_kw"
+        else:
+            excess_kwh = np.maximum(net_kw - efficiency * limit_kw, 0) * problem.step_minutes / 60
+            day = excess_kwh.sum(axis=1).argmax()
+            cause = (
+                f"{excess_kwh[day].sum():,.1f} kWh must come from the battery, which its capacity, "
+                "losses or cycle life do not allow"
+            )
+            remedy = "battery.max_duration_hours"
+        return (
+            f"No design meets the import limit of {limit_kw:,g} kW. On day "
+            f'"{problem.days[day].name}", even with the largest battery and PV, {cause}. '
+            f"Raise grid.import_limit_kw or {remedy}."
+        )
