@@ -39,7 +39,7 @@ def job(script_globals: Mapping[str, Any]) -> Iterator[Any]:
 
 def announce(attrs: Mapping[str, Any]) -> None:
     """Show what a reader dropped or noted."""
-    log, source = logging.getLogger("chargeplan"), attrs.get("source", "")
+    log, source = logging.getLogger("chargeplan"), attrs.get("source", "Note")
     for reason, count in attrs.get("dropped", {}).items():
         log.warning("%s: dropped %s (%s)", source, f"{count:,}", reason)
     for note in attrs.get("notes", []):

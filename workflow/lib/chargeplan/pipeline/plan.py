@@ -69,6 +69,9 @@ class Plan:
         ]
         return wanted or self.default_studies
 
+    def is_given(self, study: str, kind: str) -> bool:
+        return bool(self._source(study, kind) or self._source("", kind))
+
     def table(self, study: str, kind: str) -> str | list[str]:
         """The path of the tidy table that a study reads for an input, or [] if it has none."""
         if self._source(study, kind):

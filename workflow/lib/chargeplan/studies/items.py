@@ -6,6 +6,8 @@ from typing import Literal
 
 import pandas as pd
 
+from chargeplan.studies.settings import StudySettings
+
 
 @dataclass(frozen=True)
 class Story:
@@ -44,6 +46,19 @@ class Published:
     kind: Literal["exact", "direction", "calibrated", "erratum"]
     holds: bool
     """Whether the run bears the paper out. An erratum that the run confirms does not hold."""
+
+
+def settings_table(settings: StudySettings, note: str = "") -> Table:
+    """Every parameter of a study, under its config key."""
+    flat = pd.json_normalize(settings.parameters()).iloc[0]
+    values = [
+        "; ".join(", ".join(map("{:g}".format, row.values())) for row in value)
+        if isinstance(value, list) and value and isinstance(value[0], dict)
+        else str(value if value is not None else "null")
+        for value in flat
+    ]
+    rows = pd.DataFrame({"setting": flat.index, "value": [v.removesuffix(".0") for v in values]})
+    return Table("parameters", "Parameters", rows, note)
 
 
 def within(ours: float, published: float, share: float) -> bool:

@@ -51,9 +51,19 @@ class Results(Generic[Settings]):
             raise NotSolved(f"the case {name}")
         return self._solved[self._solved["case"] == name].iloc[0]
 
+    def named_cases(self) -> pd.DataFrame:
+        rows = self.solved_in("")
+        if rows.empty:
+            raise NotSolved("a named case")
+        return rows
+
+    def solved_in(self, sweep: str) -> pd.DataFrame:
+        """A sweep's solved points in the config's order, of which there may be none."""
+        return self._solved[self._solved["sweep"] == sweep].infer_objects()
+
     def sweep(self, name: str) -> pd.DataFrame:
         """A sweep's solved points by rising `value`, with a column per key that it runs across."""
-        rows = self._solved[self._solved["sweep"] == name].infer_objects()
+        rows = self.solved_in(name)
         if rows.empty:
             raise NotSolved(f"the sweep {name}")
         if rows["value"].map(type).nunique() == 1:

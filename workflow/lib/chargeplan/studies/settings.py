@@ -68,9 +68,9 @@ class StudySettings(Strict):
     sweeps: Sweeps = Field(default_factory=dict)
     """Named sweeps over any of the study's keys. Null drops a default sweep."""
 
-    def parameters(self) -> dict[str, Any]:
-        """All that a solve can depend on, as plain data."""
-        return self.model_dump(mode="json", exclude=_NOT_PER_CASE)
+    def parameters(self, *keys: str) -> dict[str, Any]:
+        """These settings as plain data; with no keys, all that a solve can depend on."""
+        return self.model_dump(mode="json", include=set(keys) or None, exclude=_NOT_PER_CASE)
 
 
 def settings_class(study: str) -> type[StudySettings]:

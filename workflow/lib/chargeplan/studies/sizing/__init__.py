@@ -1,0 +1,1 @@
+"""How much battery and PV should an extreme fast charging station buy?"""

@@ -1,0 +1,185 @@
+"""The paper's figures and claims, beside what this run finds."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from chargeplan.models.sizing.audit import investment_per_year
+from chargeplan.models.sizing.plan import Sizes
+from chargeplan.studies.items import Published, within
+from chargeplan.studies.results import NotSolved, Results
+from chargeplan.studies.sizing.settings import BATTERY, DEMAND_TERMS, FINANCE, PV, SizingSettings
+
+Sized = Results[SizingSettings]
+
+# Tables 3 and 4 of the paper.
+PAPER = pd.DataFrame(
+    {
+        "years": [20, 20, 20, 15, 10, 5],
+        "battery_kwh": [0, 2207.47, 1854.19, 1394.03, 797, 358.22],
+        "battery_kw": [0, 1050, 715.86, 671.54, 582.62, 358.22],
+        "pv_kw": [0, 300, 300, 300, 300, 0],
+        "peak_kw": [1081.31, 445.76, 288.11, 337.22, 435.74, 684.39],
+        "energy": [356627.53, 75751.12, 181444.81, 192001.10, 213986.85, 325064.25],
+        "battery": [0, 136648.38, 111112.76, 105656.74, 90202.68, 80149.52],
+        "pv": [0, 56562, 56562, 67710, 90519, 0],
+        "demand": [149220.57, 61515.28, 39759.07, 46535.98, 60132.45, 94445.21],
+        "savings": [0, 175371.32, 116969.36, 93944.10, 51007.1, 6189.10],
+        "aroi": [np.nan, np.nan, 69.75, 54.18, 28.22, 7.72],
+    },
+    index=["Base", "Case I", "Case II", "15 years", "10 years", "5 years"],
+)
+_ROUNDED_ANNUITY = 6e-4
+"""The paper's annuity factors have three digits, which moves a cost by up to this share."""
+_SAME_SCALE = 0.25
+
+
+def recomputed_costs(_: Sized | None) -> list[Published]:
+    """The published sizes through our cost code, always with the paper's parameters."""
+    rows = []
+    per_peak_kw = 12 * DEMAND_TERMS.monthly_charge_per_kw + DEMAND_TERMS.annual_charge_per_kw
+    totals = PAPER[["energy", "battery", "pv", "demand"]].sum(axis=1)
+    for name, paper in PAPER.iterrows():
+        finance = FINANCE.model_copy(update={"lifetime_years": paper["years"]})
+        sizes = Sizes(paper["battery_kwh"], 0, paper["battery_kw"], paper["pv_kw"])
+        battery, pv = investment_per_year(finance, BATTERY, PV, sizes)
+        checks = {
+            "demand": ("demand charges, $/year", per_peak_kw * paper["peak_kw"], 1.0),
+            "battery": ("battery cost, $/year", battery, _ROUNDED_ANNUITY * paper["battery"]),
+            "pv": ("PV cost, $/year", pv, _ROUNDED_ANNUITY * paper["pv"]),
+            "savings": ("savings, $/year", totals["Base"] - totals[name], 0.2),
+            "aroi": (
+                "AROI, %",
+                100 * paper["savings"] / max(paper["battery"] + paper["pv"], 1),
+                0.011,
+            ),
+        }
+        for key, (label, ours, tolerance) in checks.items():
+            if paper[key] > 0:
+                misprint = (name, key) == ("5 years", "battery")
+                holds = bool(abs(ours - paper[key]) <= tolerance)
+                kind = "erratum" if misprint else "exact"
+                rows.append(Published(f"{name}: {label}", paper[key], round(ours, 2), kind, holds))  # type: ignore[arg-type]
+    higher = 100 * (PAPER["demand"]["Case I"] / PAPER["demand"]["Case II"] - 1)
+    quantity = "Case I's demand charges above Case II's, %"
+    return [*rows, Published(quantity, 35, round(higher, 1), "erratum", within(higher, 35, 0.02))]
+
+
+def _scale(quantity: str, published: float, ours: float) -> Published:
+    holds = within(ours, published, _SAME_SCALE)
+    return Published(f"{quantity} (within 25 %)", published, round(ours, 2), "direction", holds)
+
+
+def _trend(quantity: str, published: str, values: pd.Series, rising: bool) -> Published:
+    """Holds if the values move one way throughout, and do move."""
+    changes = np.diff(values) * (1 if rising else -1)
+    holds = bool(changes.size and changes.min() > -1e-6 * values.abs().max() and changes.sum() > 0)
+    ours = f"{values.iloc[0]:,.0f} to {values.iloc[-1]:,.0f}"
+    return Published(quantity, published, ours, "direction", holds)
+
+
+def main_cases(results: Sized) -> list[Published]:
+    base, ideal, ageing = map(results.case, ("base", "no_degradation", "degradation"))
+    rows = [_scale("Base: peak, kW", PAPER["peak_kw"]["Base"], base["peak_kw"])]
+    for name, ours in (("Case I", ideal), ("Case II", ageing)):
+        labels = {"battery_kwh": "battery, kWh", "battery_kw": "battery, kW", "pv_kw": "PV, kW"}
+        rows += [
+            _scale(f"{name}: {text}", PAPER[key][name], ours[key]) for key, text in labels.items()
+        ]
+        rows.append(
+            _scale(f"{name}: energy, $/year", PAPER["energy"][name], ours["energy_usd_per_year"])
+        )
+    both = pd.DataFrame([ideal, ageing])
+    return [
+        *rows,
+        _trend(
+            "Ageing lowers the savings, $/year",
+            "175,371 to 116,969",
+            both["savings_usd_per_year"],
+            False,
+        ),
+        _trend(
+            "Ageing lowers the capacity bought, kWh", "2,207 to 1,854", both["battery_kwh"], False
+        ),
+    ]
+
+
+def lifetimes(results: Sized) -> list[Published]:
+    rows = results.sweep("lifetime")
+    depth = 100 * rows["depth_of_discharge"]
+    return [
+        _trend("A longer life buys more capacity, kWh", "358 to 1,854", rows["battery_kwh"], True),
+        _trend("A longer life cycles less deeply, %", "89 to 60", depth, False),
+        _trend("A longer life lowers the peak, kW", "684 to 288", rows["peak_kw"], False),
+    ]
+
+
+def robustness(results: Sized) -> list[Published]:
+    price, every = results.sweep("price_budget"), results.sweep("all_budgets")
+    ends = [0, -1]
+    return [
+        _trend(
+            "Case III: capacity grows, kWh", "1,854 to 2,107", price["battery_kwh"].iloc[ends], True
+        ),
+        _trend(
+            "Case IV: capacity grows, kWh", "1,854 to 2,312", every["battery_kwh"].iloc[ends], True
+        ),
+        _trend("Case IV: power grows, kW", "716 to 774", every["battery_kw"].iloc[ends], True),
+    ]
+
+
+def thresholds(results: Sized) -> list[Published]:
+    price, investment = results.sweep("price"), results.sweep("investment")
+    both = pd.concat([price, investment])
+    appears = price["value"][price["pv_kw"] > 0.01].min()
+    goes = investment["value"][investment["pv_kw"] <= 0.01].min()
+    partial = int(both["pv_kw"].between(0.01, results.settings.pv.max_kw - 0.01).sum())
+    without = int((both["battery_kwh"] <= 0.01).sum())
+    appears, goes = ("never" if pd.isna(value) else value for value in (appears, goes))
+    return [
+        Published(
+            "Price multiplier from which PV is built", 0.6, appears, "direction", appears == 0.6
+        ),
+        Published(
+            "Investment multiplier from which no PV is built", 1.7, goes, "direction", goes == 1.7
+        ),
+        Published("Sweep points with only part of the PV", 0, partial, "direction", not partial),
+        Published("Sweep points with no battery", 0, without, "direction", not without),
+    ]
+
+
+def departures(results: Sized) -> list[Published]:
+    rows = results.sweep("departure")
+    largest = str(rows["value"][rows["battery_kwh"].idxmax()])
+    quantity = "Commuters' departure that needs the most capacity"
+    return [Published(quantity, "08:52", largest, "direction", largest == "08:52")]
+
+
+def ports(results: Sized) -> list[Published]:
+    rows = results.sweep("ports")
+    return [
+        _trend("More ports need more capacity, kWh", "grows", rows["battery_kwh"], True),
+        _trend("More ports need more power, kW", "grows", rows["battery_kw"], True),
+    ]
+
+
+def relaxation(results: Sized) -> list[Published]:
+    row = results.point("method", "mccormick")
+    if pd.isna(row.get("relaxed_objective")):
+        raise NotSolved("a cycle-life curve")
+    gap = 100 * abs(row["objective"] / row["relaxed_objective"] - 1)
+    quantity = "Table 5: re-solve against McCormick relaxation, % (at most 0.1)"
+    return [Published(quantity, 0.002, round(gap, 4), "direction", gap <= 0.1)]
+
+
+CLAIMS: list[Callable[[Sized], list[Published]]] = [
+    main_cases,
+    lifetimes,
+    robustness,
+    thresholds,
+    departures,
+    ports,
+    relaxation,
+    recomputed_costs,
+]

@@ -1,0 +1,112 @@
+"""The sizing study's settings. The defaults are the paper's, or ours where it gives none."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from chargeplan.demand.station_settings import StationSettings
+from chargeplan.models.sizing.problem import (
+    BatteryTerms,
+    Converters,
+    CyclePoint,
+    DayDivisor,
+    DemandTerms,
+    Finance,
+    Grid,
+    Kilowatts,
+    Price,
+    Pv,
+    Robustness,
+)
+from chargeplan.schema import Strict
+from chargeplan.solar.settings import PanelSettings
+from chargeplan.studies.settings import Cases, SolverSettings, StudySettings, Sweep, Sweeps, steps
+
+Multiplier = Annotated[float, Field(ge=0, le=1000)]
+_CYCLES = {0.2: 25000, 0.4: 12500, 0.5: 9500, 0.6: 7400, 0.7: 5620, 0.8: 4350, 0.9: 3420, 1: 2800}
+_BUDGETS = [f"robustness.{name}_budget" for name in ("price", "demand", "pv")]
+
+
+class BatterySettings(BatteryTerms):
+    max_power_kw: Kilowatts | None = None
+    """The largest power rating on offer. Null is the station's own; zero rules a battery out."""
+
+
+class SizingSolver(SolverSettings):
+    method: Literal["exact", "blocks", "benders", "mccormick", "reference"] = "exact"
+    """docs/models/sizing.md compares them."""
+
+
+FINANCE = Finance(lifetime_years=20, interest_rate=0.04)
+CONVERTERS = Converters(ac_dc_efficiency=0.95, dc_dc_efficiency=0.95)
+DEMAND_TERMS = DemandTerms(window_minutes=15, monthly_charge_per_kw=10, annual_charge_per_kw=18)
+PV = Pv(cost_per_kw=2277, om_cost_per_kw_year=21, max_kw=300)
+BATTERY = BatterySettings(
+    energy_cost_per_kwh=695,
+    installation_cost_per_kwh=3.6,
+    power_cost_per_kw=300,
+    om_cost_per_kw_year=0,
+    charge_efficiency=0.98,
+    discharge_efficiency=0.98,
+    min_duration_hours=1,
+    max_duration_hours=8,
+    max_energy_change_kwh_per_minute=20,
+    cycle_life=[CyclePoint(depth_of_discharge=depth, cycles=n) for depth, n in _CYCLES.items()],
+)
+
+
+class ScenarioSettings(Strict):
+    days_per_group: Annotated[int, Field(ge=1, le=25)] = 1
+    """Representative days for each season's weekdays, and as many for its weekends."""
+    keep_pv_energy: bool = True
+    """Scale each representative day's PV to the mean yield of the days that it stands for."""
+
+
+class SizingSettings(StudySettings):
+    step_minutes: DayDivisor = 1
+    """Coarser steps are faster, and understate the cost."""
+    station: StationSettings = StationSettings()
+    panel: PanelSettings = PanelSettings()
+    scenarios: ScenarioSettings = ScenarioSettings()
+    finance: Finance = FINANCE
+    converters: Converters = CONVERTERS
+    tariff: DemandTerms = DEMAND_TERMS
+    battery: BatterySettings = BATTERY
+    pv: Pv = PV
+    grid: Grid = Grid()
+    robustness: Robustness = Robustness(price_deviation=0.2, demand_deviation=0.1, pv_deviation=0.2)
+    price_adder_per_kwh: Price = 0
+    """Added to every price, as network charges are to wholesale prices."""
+    price_multiplier: Multiplier = 1
+    """Scales every energy price: the paper's EPM."""
+    investment_multiplier: Multiplier = 1
+    """Scales every battery and PV cost: the paper's ICM."""
+    solver: SizingSolver = SizingSolver()
+    cases: Cases = {
+        "base": {"battery.max_power_kw": 0, "pv.max_kw": 0, "grid.import_limit_kw": None},
+        "no_degradation": {"battery.cycle_life": None},
+        "degradation": {},
+    }
+    """Named cases, each a set of dotted keys to override. Null drops a default case."""
+    sweeps: Sweeps = {
+        "lifetime": Sweep(parameter="finance.lifetime_years", values=[5, 10, 15, 20]),
+        "price_budget": Sweep(parameter=_BUDGETS[0], values=steps(0, 1, 0.1)),
+        "all_budgets": Sweep(parameter=_BUDGETS, values=steps(0, 1, 0.1)),
+        "price": Sweep(parameter="price_multiplier", values=steps(0.2, 1.4, 0.1)),
+        "investment": Sweep(parameter="investment_multiplier", values=steps(0.6, 1.8, 0.1)),
+        "departure": Sweep(
+            parameter="station.commuter_departure", values=[f"{h:02}:52" for h in range(3, 14)]
+        ),
+        "ports": Sweep(parameter="station.ports", values=steps(1, 6, 1)),
+        "demand_seed": Sweep(parameter="seed", values=steps(0, 4, 1)),
+        "method": Sweep(
+            parameter="solver.method", values=["mccormick", "exact"], fixed={"step_minutes": 15}
+        ),
+    }
+    """Named sweeps over any key above. Null drops a default sweep."""
+
+    @model_validator(mode="after")
+    def _steps_fit_windows(self) -> Self:
+        if self.tariff.window_minutes % self.step_minutes:
+            raise ValueError("step_minutes must divide tariff.window_minutes. Change one of them.")
+        return self
