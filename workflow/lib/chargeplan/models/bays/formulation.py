@@ -1,0 +1,112 @@
+"""The paper's mixed-integer quadratic programme (18), in Pyomo."""
+
+import numpy as np
+import pyomo.environ as pyo
+
+from chargeplan.errors import InputError
+from chargeplan.models.bays.station import ROUNDING, Flags, Station
+from chargeplan.solver.algebraic import values_of
+
+_MOST_BINARIES = 50_000
+
+
+def build_model(station: Station) -> pyo.ConcreteModel:
+    """Rates and states of charge are fractions of a battery's capacity."""
+    if (size := station.bays * station.steps) > _MOST_BINARIES:
+        raise InputError(
+            f"This method takes at most {_MOST_BINARIES:,} bays × steps, and the problem has "
+            f"{size:,}. Use the default method."
+        )
+    model = pyo.ConcreteModel("bays")
+    model.bays = pyo.RangeSet(0, station.bays - 1)
+    model.steps = pyo.RangeSet(0, station.steps - 1)
+    model.instants = pyo.RangeSet(0, station.steps)
+
+    # Eqs. 1 and 3
+    model.unload = pyo.Var(model.bays, model.instants, domain=pyo.Binary)
+    model.unload[:, 0].setub(0)
+    model.rate = pyo.Var(model.bays, model.steps, bounds=lambda _, b, t: (0, station.max_rate[b]))
+    model.soc = pyo.Var(model.bays, model.instants, bounds=(0, 1))
+    model.kept = pyo.Var(model.bays, model.steps, bounds=(0, 1), doc="y = soc × (1 − unload)")
+
+    @model.Constraint(model.bays)
+    def initial_soc(m: pyo.Model, bay: int) -> pyo.Expression:
+        """Eq. 5."""
+        return m.soc[bay, 0] == station.start_soc[bay, 0]
+
+    @model.Constraint(model.bays, model.steps)
+    def charging(m: pyo.Model, bay: int, step: int) -> pyo.Expression:
+        """Eq. 13, the linear form of Eq. 2."""
+        loaded = station.start_soc[bay, step] * m.unload[bay, step]
+        gained = station.efficiency[bay] * m.rate[bay, step]
+        return m.soc[bay, step + 1] == m.kept[bay, step] + loaded + gained
+
+    @model.Constraint(model.bays, model.steps)
+    def keeps_no_more(m: pyo.Model, bay: int, step: int) -> pyo.Expression:
+        """Eq. 14."""
+        return m.kept[bay, step] <= m.soc[bay, step]
+
+    @model.Constraint(model.bays, model.steps)
+    def keeps_all_if_left_in(m: pyo.Model, bay: int, step: int) -> pyo.Expression:
+        """Eq. 14."""
+        return m.kept[bay, step] >= m.soc[bay, step] - m.unload[bay, step]
+
+    @model.Constraint(model.bays, model.steps)
+    def keeps_none_if_unloaded(m: pyo.Model, bay: int, step: int) -> pyo.Expression:
+        """Eq. 14."""
+        return m.kept[bay, step] <= 1 - m.unload[bay, step]
+
+    @model.Constraint(model.bays, model.instants)
+    def unloads_only_when_full(m: pyo.Model, bay: int, instant: int) -> pyo.Expression:
+        """Eq. 15."""
+        return m.soc[bay, instant] >= station.full_soc * m.unload[bay, instant]
+
+    @model.Constraint(station.deadlines.tolist())
+    def stock(m: pyo.Model, deadline: int) -> pyo.Expression:
+        """Eq. 17, which sums Eqs. 6 and 7 over time."""
+        unloaded = sum(m.unload[bay, t] for bay in m.bays for t in range(deadline + 1))
+        return unloaded >= station.needed[deadline]
+
+    @model.Expression(model.steps)
+    def total_rate(m: pyo.Model, step: int) -> pyo.Expression:
+        """Eq. 35."""
+        return sum(m.rate[:, step])
+
+    @model.Constraint(model.steps)
+    def line(m: pyo.Model, step: int) -> pyo.Expression:
+        """Eq. 8."""
+        return m.total_rate[step] <= station.headroom[step]
+
+    @model.Expression()
+    def energy_cost(m: pyo.Model) -> pyo.Expression:
+        """Eq. 9, with the linear part of Eq. 10."""
+        return sum(station.price[step] * m.total_rate[step] for step in m.steps)
+
+    @model.Objective()
+    def cost(m: pyo.Model) -> pyo.Expression:
+        """Eq. 12."""
+        return m.energy_cost + station.wear * sum(rate**2 for rate in m.rate.values())
+
+    return model
+
+
+def tighten(model: pyo.ConcreteModel, station: Station) -> None:
+    """Two families of rows that the paper lacks. They cut off only fractional unloadings."""
+
+    @model.Constraint(model.bays, model.steps)
+    def full_battery_leaves(m: pyo.Model, bay: int, step: int) -> pyo.Expression:
+        return m.kept[bay, step] <= m.soc[bay, step] - station.full_soc * m.unload[bay, step]
+
+    @model.Constraint(model.bays, model.steps)
+    def shortest_cycle(m: pyo.Model, bay: int, first: int) -> pyo.Expression:
+        least = station.energy_to_full[bay, first:-1].min() - ROUNDING
+        later = range(first + 1, station.steps + 1)
+        too_soon = [t for t in later if (t - first) * station.max_rate[bay] < least]
+        loaded = m.unload[bay, first] if first else 1
+        if not too_soon:
+            return pyo.Constraint.Skip
+        return loaded + sum(m.unload[bay, t] for t in too_soon) <= 1
+
+
+def unloadings_of(model: pyo.ConcreteModel) -> Flags:
+    return np.reshape(values_of(model.unload) > 0.5, (len(model.bays), -1))

@@ -1,0 +1,95 @@
+"""Generalised Benders decomposition as the paper prints it, with a master on unloadings alone.
+
+Its cuts are valid but nearly empty, so the master all but enumerates the plans.
+"""
+
+import numpy as np
+
+from chargeplan.errors import InputError
+from chargeplan.models.bays.cycles import WaterFilling
+from chargeplan.models.bays.search import Search
+from chargeplan.models.bays.station import Flags, Station
+from chargeplan.solver.highs import Highs
+from chargeplan.solver.limits import Limits
+from chargeplan.solver.program import Floats, LinearProgram
+
+_MOST_BINARIES = 24
+_VIOLATION_TOLERANCE = 1e-8
+
+
+def printed_benders(search: Search) -> None:
+    """Steps 1 to 5 of section III-B."""
+    station, limits = search.station, search.limits
+    if station.bays * station.steps > _MOST_BINARIES and limits.time_limit_seconds is None:
+        raise InputError(
+            f"The method benders_printed may never end beyond {_MOST_BINARIES} bays × steps, and "
+            f"this problem has {station.bays * station.steps:,}. Use the method benders, or set "
+            "a time limit."
+        )
+    unit = station.cost_unit
+    master = LinearProgram()
+    cost = master.add_columns("cost", 1, lower=station.cost_floor / unit, cost=1)
+    after_start = np.arange(station.steps + 1) > 0
+    chosen = master.add_columns("unload", station.start_soc.shape, upper=after_start, integer=True)
+    for deadline in station.deadlines:
+        master.add_rows("stock", 1, (1, chosen[:, : deadline + 1]), lower=station.needed[deadline])
+    tried: set[bytes] = set()
+    while not search.is_over:
+        run = Highs(master, mip_feasibility_tolerance=1e-9).run(limits.with_gap(0))
+        search.prove(run.bound * unit)
+        if not run.has_solution or (unload := run.values[chosen] > 0.5).tobytes() in tried:
+            return
+        tried.add(unload.tobytes())
+        value, slope = _violation(station, unload)
+        rates = search.try_unloading(unload) if value <= _VIOLATION_TOLERANCE else None
+        plan = rates.plan if rates else None
+        search.record(plan)
+        terms = []
+        if rates and plan:
+            value = station.cost(plan.rate) / unit
+            slope = cost_slope(station, unload, rates.line_price) / unit
+            terms.append((-1, cost))
+        # Eq. 19 with the cost, and Eq. 20 without
+        master.add_rows("cut", 1, (slope, chosen), *terms, upper=slope[unload].sum() - value)
+
+
+def cost_slope(station: Station, unload: Flags, line_price: Floats) -> Floats:
+    """Φ of Eq. 25, from each cycle's multiplier β. The paper's rule covers only β ≥ 0."""
+    filling = WaterFilling(station, np.arange(station.bays), station.price + line_price)
+    beta = filling.marginal_costs(unload) / station.efficiency[:, None]
+    after, before = np.pad(beta, ((0, 0), (0, 1))), np.pad(beta, ((0, 0), (1, 0)))
+    if_unloaded = np.maximum(after, 0) + station.full_soc * np.maximum(before, 0)
+    return np.where(unload, if_unloaded, np.minimum(before, 0)) - station.start_soc * after
+
+
+def _violation(station: Station, unload: Flags) -> tuple[float, Floats]:
+    """Eq. 23: the least violation of Eqs. 14 and 15, and its slope in the unloadings (Eq. 28)."""
+    by_step, program = (station.bays, station.steps), LinearProgram()
+    fixed = program.add_columns("unload", unload.shape, lower=unload, upper=unload)
+    rate = program.add_columns("rate", by_step, upper=station.max_rate[:, None])
+    kept = program.add_columns("kept", by_step)
+    soc = program.add_columns("soc", unload.shape)
+    initial = station.start_soc[:, 0]
+    program.add_rows("initial_soc", station.bays, (1, soc[:, 0]), lower=initial, upper=initial)
+    program.add_rows(
+        "charging",
+        by_step,
+        (-1, soc[:, 1:]),
+        (1, kept),
+        (station.efficiency[:, None], rate),
+        (station.start_soc[:, :-1], fixed[:, :-1]),
+        lower=0,
+        upper=0,
+    )
+    program.add_rows("line", station.steps, (1, rate), upper=station.headroom)
+    for name, terms, limit in (
+        ("keeps_no_more", [(1.0, kept), (-1, soc[:, :-1])], 0),
+        ("keeps_all_if_left_in", [(1, soc[:, :-1]), (-1, fixed[:, :-1]), (-1, kept)], 0),
+        ("keeps_none_if_unloaded", [(1, kept), (1, fixed[:, :-1])], 1),
+        ("unloads_only_when_full", [(station.full_soc, fixed[:, 1:]), (-1, soc[:, 1:])], 0),
+        ("never_overfull", [(1, soc[:, 1:])], 1),
+    ):
+        slack = program.add_columns(name, by_step, cost=1)
+        program.add_rows(name, by_step, *terms, (-1, slack), upper=limit)
+    run = Highs(program, primal_feasibility_tolerance=1e-9).run(Limits())
+    return run.objective, run.reduced_costs[fixed]
