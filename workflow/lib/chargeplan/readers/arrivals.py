@@ -1,0 +1,214 @@
+"""A swap station's customers: when each comes, and how empty their battery is."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from chargeplan.errors import InputError
+from chargeplan.readers.meanings import candidates, named_columns, only, scorer, words
+from chargeplan.readers.numbers import MISSING, parse_numbers
+from chargeplan.readers.plain_series import has_clock
+from chargeplan.readers.reading import Reading
+from chargeplan.readers.sources import TableSource
+from chargeplan.readers.stamps import join_date_and_time, parse_stamps
+from chargeplan.readers.table import Layout, RawTable, joined, squash
+from chargeplan.readers.zones import by_offset
+
+_ARRIVING = "arrivals?|arrives?|arrived|arriving|start|initial|ankunft|ankunftszeit"
+_LEAVING = "departure|depart|end|final|target|stop|handover"
+_CHARGE = "soc|so c|charge|level|ladezustand"
+_NOT_A_MOMENT = f"{_LEAVING}|{_CHARGE}|kwh|wh|energy|stay|duration|wait|waiting|zone|type"
+_MEANINGS = {
+    "arrival": scorer(
+        f"{_ARRIVING}|time|timestamp|datetime|minutes?|hour|zeit|uhrzeit", _ARRIVING, _NOT_A_MOMENT
+    ),
+    "date": scorer("date|day|datum", _ARRIVING, f"{_NOT_A_MOMENT}|time|minutes?|hour|of week"),
+    "soc": scorer(_CHARGE, f"{_ARRIVING}|soc|so c", f"{_LEAVING}|kwh?|wh|time|point|id|fee|cost"),
+    "needed_kwh": scorer("(?:need|needed|demand|required|requested) kwh|kwh (?:needed|required)"),
+    "cycles": scorer("cycles|cycle count|zyklen"),
+    "customer": scorer("customer|name|id|vehicle|plate|kunde", "customer|name", "station|site"),
+    "station": scorer("station|site|location"),
+}
+_CHARGES = ["soc", "needed_kwh"]
+_UNITS = {"fraction": 1, "percent": 100}
+_ANY_DATE = "2000-01-01"
+_DATED = r"(?i)\d[-/.]\w+[-/.]\d|\d{4}"
+_PADDING_DATE = r"^(?:1899|1900)\S+[ T]"
+_MINUTES_PER_DAY = 1440
+
+
+def read_arrivals(source: TableSource, setting: str = "inputs.arrivals") -> pd.DataFrame:
+    """A row per customer, in file order.
+
+    The columns are `date` (empty if the file has none), `minute` of the local clock, `soc` or
+    else `needed_kwh`, `cycles`, `customer`, and `place`, which names the row for later messages.
+    """
+    reading = Reading(source, setting)
+    layout = Layout(
+        "It needs an arrival time, and a state of charge or the kWh needed. Head the columns "
+        f'"arrival" and "soc", or name them in {setting}.columns.',
+        lambda cells: _is_header(cells, source),
+    )
+    table = joined(reading.tables(layout))
+    columns = _Columns(table, source, setting)
+    if source.select or columns.find("station"):
+        stations = table.cells[columns.one("station")]
+        wanted = reading.choose(list(stations[stations != ""].unique()), source.select, "station")
+        named = reading.drop("no station", stations == "")
+        columns = _Columns(table.where(named & (stations == wanted)), source, setting)
+
+    rows = pd.concat([_moments(columns, reading), _charge(columns)], axis=1)
+    rows["cycles"] = columns.amounts("cycles").fillna(0) if columns.find("cycles") else 0.0
+    names = columns.find("customer")
+    rows["customer"] = table.cells[names[0]] if names else ""
+    rows["place"] = [table.place(row) for row in rows.index]
+    rows = rows[reading.drop("no arrival time", rows["minute"].isna())]
+    rows = rows[reading.drop("no state of charge", rows.filter(_CHARGES).isna().all(axis=1))]
+    if rows.empty:
+        raise InputError(
+            f"{reading.name}: no row has both an arrival time and a state of charge. Fill them in."
+        )
+    return reading.finish(rows, "arrivals", selected=source.select)
+
+
+def _is_header(cells: list[str], source: TableSource) -> bool:
+    named = {squash(header) for header in source.columns.values()}
+    if named & set(map(squash, cells)):
+        return sum(map(bool, cells)) > 1
+    has = {meaning for meaning, score in _MEANINGS.items() if candidates(cells, score)}
+    return bool(has & {"arrival", "date"} and has & set(_CHARGES))
+
+
+@dataclass(frozen=True)
+class _Columns:
+    table: RawTable
+    source: TableSource
+    setting: str
+
+    def find(self, meaning: str) -> list[str]:
+        table, given = self.table, self.source.columns
+        named = named_columns(table.name, table.header, given, list(_MEANINGS), self.setting)
+        if meaning in named:
+            return [named[meaning]]
+        free = [header for header in table.header if header not in named.values()]
+        if meaning == "arrival":
+            # A column of dates is the arrival only if there is no other.
+            dates = [header for header in free if _MEANINGS["date"](words(header))]
+            others = [header for header in free if header not in dates]
+            return candidates(others, _MEANINGS[meaning]) or candidates(dates, _MEANINGS["date"])
+        return candidates(free, _MEANINGS[meaning])
+
+    def one(self, meaning: str) -> str:
+        return only(self.table.name, self.find(meaning), meaning, self.setting)
+
+    def numbers(self, cells: pd.Series) -> pd.Series:
+        return parse_numbers(self.table, cells, self.source.decimal, self.setting)
+
+    def amounts(self, meaning: str) -> pd.Series:
+        cells = self.table.cells[self.one(meaning)]
+        values = self.numbers(cells)
+        self.refuse(cells, values < 0, "is negative. Correct it.")
+        return values
+
+    def refuse(self, cells: pd.Series, wrong: pd.Series, cause: str) -> None:
+        if wrong.any():
+            row = wrong.idxmax()
+            raise self.table.fault(row, f'"{cells[row]:.60}" under "{cells.name}" {cause}')
+
+
+def _moments(columns: _Columns, reading: Reading) -> pd.DataFrame:
+    """From stamps, from times of day, or from minutes or hours since midnight."""
+    table, header = columns.table, columns.one("arrival")
+    cells = table.cells[header].str.replace(_PADDING_DATE, "", regex=True)
+    cells = cells.mask(cells.str.lower().isin(MISSING), "")
+    filled = cells[cells != ""]
+    if 2 * filled.str.contains(_DATED).sum() > len(filled) and not _minutes_per_unit(header):
+        if not has_clock(filled):
+            columns.refuse(cells, cells != "", "has no time of day. Add a column of times.")
+        return _on_the_clock(columns, reading, cells, cells)
+
+    times = _numbers_as_times(columns, cells)
+    if dates := [name for name in columns.find("date") if name != header]:
+        days = table.cells[only(table.name, dates, "date", columns.setting)]
+        columns.refuse(cells, (days == "") & (cells != ""), "has no date beside it. Add it.")
+        stamps = join_date_and_time(days, times)
+        return _on_the_clock(columns, reading, stamps, stamps)
+    moments = _on_the_clock(
+        columns, reading, (f"{_ANY_DATE} " + times).where(times != "", ""), cells
+    )
+    other_day = ~moments["date"].isin([_ANY_DATE, ""])
+    columns.refuse(cells, other_day, "is not within the day. Give a time before 24:00.")
+    return moments.assign(date="")
+
+
+def _minutes_per_unit(header: str) -> int:
+    """Of the numbers under this header, or zero if it names no unit."""
+    units = set(words(header))
+    in_minutes, in_hours = units & {"min", "minute", "minutes"}, units & {"h", "hour", "hours"}
+    return 1 if in_minutes else 60 if in_hours else 0
+
+
+def _numbers_as_times(columns: _Columns, cells: pd.Series) -> pd.Series:
+    is_number = cells.str.fullmatch(r"[+-]?[\d.,' ]+").astype(bool)
+    if not is_number.any():
+        return cells
+    if not (unit := _minutes_per_unit(str(cells.name))):
+        cause = (
+            'is a number with no unit. Write it like 08:15, or head the column "arrival_minute".'
+        )
+        columns.refuse(cells, is_number, cause)
+    minutes = columns.numbers(cells[is_number]) * unit
+    outside = ~minutes.between(0, _MINUTES_PER_DAY, inclusive="left")
+    columns.refuse(cells, outside, "is not within the day. Count from that day's midnight.")
+    seconds = np.floor(minutes * 60 + 1e-6).astype(int)
+    written = seconds.map(lambda s: f"{s // 3600:02}:{s // 60 % 60:02}:{s % 60:02}")
+    return cells.mask(is_number, written)
+
+
+def _on_the_clock(
+    columns: _Columns, reading: Reading, stamps: pd.Series, shown: pd.Series
+) -> pd.DataFrame:
+    source, setting = columns.source, columns.setting
+    [parsed] = parse_stamps(columns.table, [stamps], source.day_first, setting, strict=False)
+    clock = parsed["clock"]
+    unreadable = clock.isna() & (stamps != "")
+    columns.refuse(shown, unreadable, "is not a time. Write it like 08:15 or 2024-02-13 08:15.")
+    if source.timezone:
+        clock = by_offset(parsed).dt.tz_convert(source.timezone).dt.tz_localize(None).fillna(clock)
+    elif (parsed["offset_hours"] == 0).any():
+        reading.notes.append(
+            f"Times in UTC were taken as the station's clock. Set {setting}.timezone to move them."
+        )
+    minutes = (clock - clock.dt.normalize()) / pd.Timedelta(minutes=1)
+    return pd.DataFrame({"date": clock.dt.strftime("%Y-%m-%d").fillna(""), "minute": minutes})
+
+
+def _charge(columns: _Columns) -> pd.Series:
+    prefers_soc = columns.find("soc") and "needed_kwh" not in columns.source.columns
+    if columns.find("needed_kwh") and not prefers_soc:
+        return columns.amounts("needed_kwh").rename("needed_kwh")
+    cells = columns.table.cells[columns.one("soc")]
+    values = columns.numbers(cells.str.replace("[ \u00a0\u202f]*%$", "", regex=True))
+    marked = cells.str.endswith("%").astype(bool)
+    soc = values / np.where(
+        marked, 100, _soc_scale(columns, cells, values[~marked].dropna(), marked)
+    )
+    columns.refuse(cells, (soc < 0) | (soc > 1), "is not from empty to full. Correct it.")
+    return soc.round(9).rename("soc")
+
+
+def _soc_scale(columns: _Columns, cells: pd.Series, values: pd.Series, marked: pd.Series) -> int:
+    """What a full battery reads among the values that have no percent sign."""
+    unit, remedy = columns.source.unit, f"Set {columns.setting}.unit to fraction or percent."
+    if unit is not None:
+        if unit not in _UNITS:
+            raise InputError(f'{columns.setting}.unit: a state of charge has no "{unit}". {remedy}')
+        return _UNITS[unit]
+    header = str(cells.name)
+    says_percent = "%" in header or bool({"percent", "pct"} & set(words(header)))
+    has_percentages = bool((values > 1).any())
+    if (says_percent or marked.any() or has_percentages) and not (says_percent and has_percentages):
+        small = (values > 0) & (values < 1)
+        columns.refuse(cells, small, f"could be a fraction or a percentage. {remedy}")
+    return 100 if has_percentages else 1
