@@ -13,6 +13,7 @@ _DUST = 1e-9
 
 Minutes = Annotated[float, Field(ge=0.1, le=1440)]
 Cycles = Annotated[float, Field(ge=0, le=10_000)]
+Lanes = Annotated[int, Field(ge=1, le=1_000_000)]
 Rating = Annotated[float, Field(ge=0.01, le=100_000)]
 Price = Annotated[float, Field(ge=-1e6, le=1e6)]
 Rate = Annotated[float, Field(ge=0, le=1e6)]
@@ -52,7 +53,7 @@ class Station(Strict):
     swap_price_per_kwh: Rate
     min_handover_soc: Fraction
     final_soc: Fraction
-    swap_lanes: Annotated[int, Field(ge=1, le=1_000_000)] | None = None
+    swap_lanes: Lanes | None = None
 
 
 class Connection(Strict):

@@ -1,0 +1,109 @@
+"""The exchange study's settings. The defaults are the paper's, or ours where it gives none."""
+
+import datetime as dt
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from chargeplan.models.exchange.problem import (
+    MOST_BANDS,
+    MOST_BATTERIES,
+    Battery,
+    Connection,
+    Cycles,
+    Lanes,
+    Price,
+    PriceBand,
+    Rate,
+)
+from chargeplan.schema import Fraction, Positive, Strict
+from chargeplan.studies.settings import Cases, SolverSettings, StudySettings, Sweep, Sweeps
+
+LIMIT, PEAK = "grid.import_limit_kw", "grid.historical_peak_kw"
+_LIMITED = {LIMIT: 60, PEAK: 50}
+_ASSUMED_PER_MWH = (
+    *(63, 61, 60, 60, 61, 63, 71, 118, 75, 68, 66, 65),
+    *(64, 64, 64, 65, 66, 69, 71, 69, 67, 66, 65, 64),
+)
+
+
+class StationSettings(Strict):
+    kind: Literal["exchange", "plug_in"] = "exchange"
+    """A plug-in station has no stock, and charges its customers first come, first served."""
+    batteries: Annotated[int, Field(ge=1, le=MOST_BATTERIES)] = 13
+    """The stock, with one bay each."""
+    opening_soc: Fraction = 1.0
+    """The stock's charge at the start of the day."""
+    cycles: Cycles = 0.0
+    """The stock's age, which sets its rate of wear."""
+    swap_price_per_kwh: Rate = 0.25
+    """What customers pay. It is inferred from the paper's totals."""
+    min_handover_soc: Fraction = 0.9
+    """The least charge with which a battery is handed over."""
+    final_soc: Fraction = 1.0
+    """The least charge of every battery at the end of the day."""
+    swap_lanes: Lanes | None = None
+    """The most swaps in one step. Null is no limit."""
+
+
+class PriceSettings(Strict):
+    source: Literal["assumed", "market"] = "assumed"
+    """With no price file: the list below, or a day drawn from the IESO's 2016 statistics."""
+    assumed_per_kwh: Annotated[list[Price], Field(min_length=24, max_length=24)] = [
+        price / 1000 for price in _ASSUMED_PER_MWH
+    ]
+    """All-in hourly prices, fitted to the paper's totals."""
+    date: dt.date | None = None
+    """The day of the price file, or of the drawn year. Null takes the most typical day."""
+    adder_per_kwh: Price = 0.0305
+    """Added to a file's prices and to drawn ones. The default is Ontario's, from Table 2."""
+
+
+class CustomerSettings(Strict):
+    date: dt.date | None = None
+    """The day to take from a table of arrivals that spans several. Null takes the busiest."""
+
+
+class ExchangeSolver(SolverSettings):
+    method: Literal["staged", "reference"] = "staged"
+    """docs/models/exchange.md compares them."""
+    time_limit_seconds: Positive | None = 60
+    """Wall time per solve, after which the best audited plan is kept and marked."""
+
+
+class ExchangeSettings(StudySettings):
+    step_minutes: Literal[1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60] = 5
+    """A swap takes one step."""
+    battery: Battery = Battery(
+        capacity_kwh=50, max_power_kw=10, efficiency=0.8, max_depth_of_discharge=0.8
+    )
+    station: StationSettings = StationSettings()
+    grid: Connection = Connection(demand_charge_per_kw=9.1)
+    prices: PriceSettings = PriceSettings()
+    customers: CustomerSettings = CustomerSettings()
+    robust: bool = False
+    """Plan for the worst prices within the bands."""
+    price_bands: Annotated[list[PriceBand], Field(max_length=MOST_BANDS)] = [
+        PriceBand(deviation=0.1, budget_steps=60),
+        PriceBand(deviation=0.15, budget_steps=30),
+    ]
+    """How far prices may rise, and in how many steps. The paper does not give its budgets."""
+    solver: ExchangeSolver = ExchangeSolver()
+    cases: Cases = {
+        "base": {},
+        "base_robust": {"robust": True},
+        "limited": _LIMITED,
+        "limited_robust": {**_LIMITED, "robust": True},
+        "plug_in": {**_LIMITED, "station.kind": "plug_in"},
+        "plug_in_at_peak": {LIMIT: 50, PEAK: 50, "station.kind": "plug_in"},
+        "wear": {"battery.wear_price": 5000},
+        "market_prices": {**_LIMITED, "prices.source": "market"},
+    }
+    """Named cases, each a set of dotted keys to override. Null drops a default case."""
+    sweeps: Sweeps = {
+        "limits": Sweep(
+            parameter=LIMIT, values=[40, 80], across={PEAK: [30, 50, 70]}, fixed={"robust": True}
+        ),
+        "stock": Sweep(parameter="station.batteries", values=[2, 3, 4, 5, 6, 7, 8, 10, 13, 16, 20]),
+    }
+    """Named sweeps over any key above. Null drops a default sweep."""
