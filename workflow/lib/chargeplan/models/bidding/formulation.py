@@ -1,0 +1,216 @@
+"""The model in Pyomo, as the paper states it. Equation numbers are those of Sarker et al."""
+
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from chargeplan.models.bidding.arrays import Day, Plan
+from chargeplan.models.bidding.problem import BiddingProblem
+from chargeplan.solver.algebraic import solve_model, values_of
+from chargeplan.solver.limits import Limits
+
+
+def solve_literal(problem: BiddingProblem, limits: Limits) -> tuple[Plan | None, float]:
+    """The best plan that HiGHS finds for the model as written, if any, and its bound."""
+    model = build_model(problem)
+    run = solve_model(model, limits)
+    if not run.has_solution:
+        return None, -np.inf
+    plan = Plan(
+        values_of(model.grid_to_battery_kw),
+        values_of(model.battery_to_grid_kw),
+        values_of(model.grid_to_stations_kw),
+        values_of(model.battery_to_stations_kw).reshape(len(model.scenarios), -1),
+    )
+    return plan, run.bound
+
+
+def build_model(problem: BiddingProblem) -> pyo.ConcreteModel:
+    day = Day(problem)
+    model = pyo.ConcreteModel("bidding")
+    model.steps = pyo.RangeSet(0, day.steps - 1)
+    model.scenarios = pyo.RangeSet(0, day.scenarios - 1)
+    _add_bids(model, day)
+    _add_storage(model, day)
+    _add_imbalance(model, day)
+    _add_price_risk(model, day)
+    if problem.degradation.kind == "linear":
+        _add_linear_wear(model, problem)
+    else:
+        _add_depth_wear(model, problem)
+
+    @model.Objective()
+    def cost(m: Any) -> Any:
+        """Eq. 6, with wear weighted by each scenario's probability."""
+        wear = sum(day.probability[s] * m.wear_cost[s, t] for s in m.scenarios for t in m.steps)
+        return m.day_ahead_cost + m.imbalance_cost + m.price_risk_cost + wear
+
+    return model
+
+
+def _add_bids(model: pyo.ConcreteModel, day: Day) -> None:
+    model.grid_to_battery_kw = pyo.Var(model.steps, within=pyo.NonNegativeReals)
+    model.battery_to_grid_kw = pyo.Var(model.steps, within=pyo.NonNegativeReals)
+    model.grid_to_stations_kw = pyo.Var(model.steps, within=pyo.NonNegativeReals)
+
+    @model.Expression(model.steps)
+    def offer_kw(m: Any, t: int) -> Any:
+        """Eq. 1b."""
+        return day.storage.discharge_efficiency * m.battery_to_grid_kw[t]
+
+    @model.Expression(model.steps)
+    def bid_kw(m: Any, t: int) -> Any:
+        """Eq. 1c."""
+        return m.grid_to_battery_kw[t] + m.grid_to_stations_kw[t]
+
+    @model.Expression()
+    def day_ahead_cost(m: Any) -> Any:
+        """Eq. 1a, at the low edge of the price band."""
+        return day.hours * sum(day.price[t] * (m.bid_kw[t] - m.offer_kw[t]) for t in m.steps)
+
+
+def _add_storage(model: pyo.ConcreteModel, day: Day) -> None:
+    grid = model.scenarios * model.steps
+    model.may_discharge = pyo.Var(model.steps, within=pyo.Binary)
+    model.battery_to_stations_kw = pyo.Var(grid, within=pyo.NonNegativeReals)
+    model.stored_kwh = pyo.Var(grid, bounds=(day.least_kwh, day.most_kwh))  # Eq. 2c
+
+    @model.Expression(grid)
+    def opening_kwh(m: Any, s: int, t: int) -> Any:
+        return m.stored_kwh[s, t - 1] if t else day.initial_kwh
+
+    @model.Constraint(grid)
+    def stored_energy(m: Any, s: int, t: int) -> Any:
+        """Eq. 2b."""
+        gain_kw = day.storage.charge_efficiency * m.grid_to_battery_kw[t]
+        loss_kw = m.battery_to_grid_kw[t] + m.battery_to_stations_kw[s, t]
+        return m.stored_kwh[s, t] == m.opening_kwh[s, t] + day.hours * (gain_kw - loss_kw)
+
+    @model.Constraint(model.scenarios)
+    def closing_charge(m: Any, s: int) -> Any:
+        """Eq. 2h. The day ends as it began."""
+        return m.stored_kwh[s, m.steps.last()] == day.initial_kwh
+
+    @model.Constraint(grid)
+    def discharge_limit(m: Any, s: int, t: int) -> Any:
+        """Eq. 2g."""
+        discharge_kw = m.battery_to_stations_kw[s, t] + m.battery_to_grid_kw[t]
+        return discharge_kw <= day.most_discharge_kw * m.may_discharge[t]
+
+    @model.Constraint(model.steps)
+    def charge_limit(m: Any, t: int) -> Any:
+        """Eq. 1h. A step either charges or discharges."""
+        return m.grid_to_battery_kw[t] <= day.most_charge_kw * (1 - m.may_discharge[t])
+
+
+def _add_imbalance(model: pyo.ConcreteModel, day: Day) -> None:
+    grid = model.scenarios * model.steps
+    model.shortage_kw = pyo.Var(grid, within=pyo.NonNegativeReals)
+    model.surplus_kw = pyo.Var(grid, within=pyo.NonNegativeReals)
+
+    @model.Constraint(grid)
+    def demand_balance(m: Any, s: int, t: int) -> Any:
+        """Eq. 2d."""
+        served_kw = day.storage.discharge_efficiency * m.battery_to_stations_kw[s, t]
+        traded_kw = m.shortage_kw[s, t] - m.surplus_kw[s, t]
+        return served_kw + m.grid_to_stations_kw[t] + traded_kw == day.demand_kw[s, t]
+
+    @model.Expression()
+    def imbalance_cost(m: Any) -> Any:
+        """The real-time terms of Eq. 2a."""
+        return day.hours * sum(
+            day.probability[s] * day.shortage_price[t] * m.shortage_kw[s, t]
+            - day.probability[s] * day.surplus_price[t] * m.surplus_kw[s, t]
+            for s, t in grid
+        )
+
+    if not day.cap_imbalance:
+        return
+
+    @model.Constraint(grid)
+    def shortage_cap(m: Any, s: int, t: int) -> Any:
+        """Eq. 2e."""
+        return m.shortage_kw[s, t] <= m.battery_to_stations_kw[s, t] + m.grid_to_stations_kw[t]
+
+    @model.Constraint(grid)
+    def surplus_cap(m: Any, s: int, t: int) -> Any:
+        """Eq. 2f."""
+        return m.surplus_kw[s, t] <= m.battery_to_stations_kw[s, t] + m.grid_to_stations_kw[t]
+
+
+def _add_price_risk(model: pyo.ConcreteModel, day: Day) -> None:
+    model.risk_level = pyo.Var(within=pyo.NonNegativeReals)  # Eq. 3e
+    model.risk_excess = pyo.Var(model.steps, within=pyo.NonNegativeReals)  # Eq. 3d
+
+    @model.Constraint(model.steps)
+    def price_risk(m: Any, t: int) -> Any:
+        """Eq. 3c. The dual of choosing the steps at which a high price hurts most."""
+        return m.risk_level + m.risk_excess[t] >= day.hours * day.deviation[t] * m.bid_kw[t]
+
+    @model.Expression()
+    def price_risk_cost(m: Any) -> Any:
+        """The robust terms of Eq. 3a."""
+        return day.budget_steps * m.risk_level + sum(m.risk_excess.values())
+
+
+def _add_linear_wear(model: pyo.ConcreteModel, problem: BiddingProblem) -> None:
+    grid = model.scenarios * model.steps
+    per_kwh = problem.degradation.curve[1][-1] / 100 * problem.storage.price_per_kwh
+    model.discharged_kwh = pyo.Var(grid, within=pyo.NonNegativeReals)  # Eq. 4d
+
+    @model.Constraint(grid)
+    def discharged_energy(m: Any, s: int, t: int) -> Any:
+        """Eq. 4c."""
+        return m.discharged_kwh[s, t] >= m.opening_kwh[s, t] - m.stored_kwh[s, t]
+
+    @model.Expression(grid)
+    def wear_cost(m: Any, s: int, t: int) -> Any:
+        """The wear term of Eq. 4a, with the slope taken as positive."""
+        return per_kwh * m.discharged_kwh[s, t]
+
+
+def _add_depth_wear(model: pyo.ConcreteModel, problem: BiddingProblem) -> None:
+    storage, grid = problem.storage, model.scenarios * model.steps
+    depths, losses = problem.degradation.curve
+    # In money, since losses of 1e-5 would be lost in the solver's tolerances.
+    costs = np.array(losses) / 100 * storage.price_per_kwh * storage.capacity_kwh
+    model.points = pyo.RangeSet(0, len(depths) - 1)
+    model.pieces = pyo.RangeSet(0, len(depths) - 2)
+    model.point_weight = pyo.Var(grid, model.points, within=pyo.NonNegativeReals)
+    model.on_piece = pyo.Var(grid, model.pieces, within=pyo.Binary)
+    model.wear_cost = pyo.Var(grid, within=pyo.NonNegativeReals)
+
+    @model.Constraint(grid)
+    def depth_of_discharge(m: Any, s: int, t: int) -> Any:
+        """Eq. 5c."""
+        depth = sum(depths[p] * m.point_weight[s, t, p] for p in m.points)
+        return m.stored_kwh[s, t] == storage.capacity_kwh * (1 - depth)
+
+    @model.Expression(grid)
+    def wear_from_full(m: Any, s: int, t: int) -> Any:
+        """Eq. 5d."""
+        return sum(costs[p] * m.point_weight[s, t, p] for p in m.points)
+
+    @model.Constraint(grid)
+    def weights_sum_to_one(m: Any, s: int, t: int) -> Any:
+        """Eq. 5e."""
+        return sum(m.point_weight[s, t, p] for p in m.points) == 1
+
+    @model.Constraint(grid)
+    def depth_wear(m: Any, s: int, t: int) -> Any:
+        """Eq. 5f. Wear has a floor of zero, or the day's sum would telescope to nothing."""
+        at_start = float(np.interp(1 - storage.initial_soc, depths, costs))
+        before = m.wear_from_full[s, t - 1] if t else at_start
+        return m.wear_cost[s, t] >= m.wear_from_full[s, t] - before
+
+    @model.Constraint(grid, model.points)
+    def adjacent_points(m: Any, s: int, t: int, p: int) -> Any:
+        """Eq. 5g. Only the two ends of the chosen piece have weight."""
+        touching = [m.on_piece[s, t, piece] for piece in (p - 1, p) if piece in m.pieces]
+        return m.point_weight[s, t, p] <= sum(touching)
+
+    @model.Constraint(grid)
+    def one_piece(m: Any, s: int, t: int) -> Any:
+        """Eq. 5h."""
+        return sum(m.on_piece[s, t, piece] for piece in m.pieces) == 1
