@@ -59,7 +59,7 @@ class Market(Strict):
         return self
 
 
-class Storage(Strict):
+class Battery(Strict):
     capacity_kwh: Amount
     """Rated capacity."""
     power_kw: Amount
@@ -76,6 +76,10 @@ class Storage(Strict):
     """The highest charge."""
     initial_soc: Fraction
     """The charge at the start, and again at the end."""
+
+
+class Storage(Battery):
+    """Apart from `Battery`, so that a sweep past the range loses only the points outside it."""
 
     @model_validator(mode="after")
     def _starts_within_its_range(self) -> Self:

@@ -1,0 +1,269 @@
+"""The paper's figures and claims, beside what this run finds."""
+
+import itertools
+import json
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from chargeplan.studies.bidding.comparison import (
+    SETTLED,
+    Bids,
+    deterministic_plan,
+    difference,
+    gap_percent,
+    grid_point,
+    uncertainty_grid,
+)
+from chargeplan.studies.bidding.tables import battery_price_rows
+from chargeplan.studies.bidding.yearly import PAPER_YEAR, Year, settled_year
+from chargeplan.studies.items import Published, within
+from chargeplan.studies.results import NotSolved
+
+_BUDGET_HOURS = 18  # the paper's Γ = 72
+_SAME_SCALE = 0.25
+_NEGLIGIBLE_KWH = 1.0
+_PRICE_WINDOWS = {
+    "cheapest": (np.argmin, "03:00-04:30 or 14:15-15:45", [(3, 4.5), (14.25, 15.75)]),
+    "dearest": (np.argmax, "07:15-08:45 or 19:30-21:00", [(7.25, 8.75), (19.5, 21)]),
+}
+_TABLE_2 = {
+    "total with storage, $/year": (Year.total, 247_262, 0),
+    "saving, %": (Year.saving_percent, 20.5, 1),
+    "return on the battery, %": (Year.return_percent, 21.3, 1),
+    "payback, years": (Year.payback_years, 4.7, 1),
+}
+
+
+def _direction(quantity: str, published: float | str, ours: float | str, holds: Any) -> Published:
+    return Published(quantity, published, ours, "direction", bool(holds))
+
+
+def _scale(quantity: str, published: float, ours: float) -> Published:
+    holds = within(ours, published, _SAME_SCALE)
+    return _direction(f"{quantity} (to {_SAME_SCALE:.0%})", published, round(ours, 1), holds)
+
+
+def table_2_arithmetic(_: Bids | None) -> list[Published]:
+    """The published parts through our accounts, first as the paper adds them and then rightly."""
+    benefit = PAPER_YEAR.benefit
+    rows = [Published("Table 2: benefit, $/year", 47_321, benefit, "exact", benefit == 47_321)]
+    for label, (figure, printed, decimals) in _TABLE_2.items():
+        twice, once = (round(figure(PAPER_YEAR, as_paper), decimals) for as_paper in (True, False))
+        rows += [
+            Published(
+                f"Table 2: {label}, benefit twice", printed, twice, "exact", twice == printed
+            ),
+            Published(f"Table 2: {label}, benefit once", printed, once, "erratum", once == printed),
+        ]
+    return rows
+
+
+def yearly_costs(results: Bids) -> list[Published]:
+    alone = settled_year(results, "causal").without_storage
+    rows = [_scale("Table 2: cost with no storage, $/year", PAPER_YEAR.without_storage, alone)]
+    for name, words in SETTLED.items():
+        plans = results.case("complete"), results.case("complete_no_storage")
+        change = difference(results, *plans, name)
+        quantity = f"Table 2: cost with storage, settled {words}"
+        rows.append(_direction(quantity, "less", str(change), change.cheaper))
+    return rows
+
+
+def price_shape(results: Bids) -> list[Published]:
+    prices, rows = results.data["price_day"]["price_per_kwh"].to_numpy(), []
+    for name, (find, printed, windows) in _PRICE_WINDOWS.items():
+        minute = int(find(prices)) * 1440 // len(prices)
+        holds = any(start <= minute / 60 < end for start, end in windows)
+        ours = f"{minute // 60:02}:{minute % 60:02}"
+        rows.append(_direction(f"Fig. 3: the {name} step", printed, ours, holds))
+    return rows
+
+
+def _grid_claim(
+    quantity: str, plan: tuple[int, float], other: tuple[int, float], printed: str
+) -> Callable[[Bids], list[Published]]:
+    """A claim that one (scenarios, budget hours) costs less, more or the same as another."""
+
+    def claim(results: Bids) -> list[Published]:
+        rows = []
+        for name, words in SETTLED.items():
+            change = difference(
+                results, grid_point(results, *plan), grid_point(results, *other), name
+            )
+            found = "less" if change.cheaper else "more" if change.dearer else "about the same"
+            rows.append(_direction(f"{quantity}, {words}", printed, str(change), found == printed))
+        return rows
+
+    claim.__name__ = f"the claim on {quantity}"
+    return claim
+
+
+def hedging_pays(results: Bids) -> list[Published]:
+    base, rows = deterministic_plan(results), []
+    hedged = uncertainty_grid(results).query("scenario_count > 1 and budget_hours > 0")
+    if hedged.empty:
+        raise NotSolved("the sweep uncertainty with several scenarios and a budget")
+    for name, words in SETTLED.items():
+        wins = sum(difference(results, plan, base, name).cheaper for _, plan in hedged.iterrows())
+        quantity = f"Fig. 4: plans with scenarios and Γ > 0 that beat the deterministic, {words}"
+        rows.append(_direction(quantity, "all", f"{wins} of {len(hedged)}", wins == len(hedged)))
+    return rows
+
+
+def best_budget(results: Bids) -> list[Published]:
+    chosen, rows = grid_point(results, 25, _BUDGET_HOURS), []
+    others = uncertainty_grid(results).query(f"scenario_count == 25 and case != '{chosen['case']}'")
+    if others.empty:
+        raise NotSolved("the sweep uncertainty at further budgets")
+    for name, words in SETTLED.items():
+        rival = others.loc[others[f"{name}_usd"].idxmin()]
+        change = difference(results, chosen, rival, name)
+        quantity = f"Fig. 4: Γ = 72 against the best other budget, {words}"
+        ours = f"{change} (against Γ = {rival['budget_steps']:g})"
+        rows.append(_direction(quantity, "less", ours, change.cheaper))
+    return rows
+
+
+def _pairs_alike_but(results: Bids, rows: pd.DataFrame, *keys: str) -> Iterator[tuple[Any, Any]]:
+    """Ordered pairs of points whose settings differ in these dotted keys alone."""
+    groups: dict[str, list[Any]] = {}
+    rows = rows.assign(gap_usd=rows["objective"] - rows["bound"].astype(float).fillna(-np.inf))
+    for row in rows.itertuples():
+        plain = results.settings_of(row.case).parameters()
+        for section, key in (dotted.split(".") for dotted in keys):
+            del plain[section][key]
+        groups.setdefault(json.dumps(plain), []).append(row)
+    for group in groups.values():
+        yield from itertools.permutations(group, 2)
+
+
+def _rounding_usd(row: Any) -> float:
+    return 1e-6 * (1 + abs(row.objective))
+
+
+def dearer_batteries_cycle_less(results: Bids) -> list[Published]:
+    """If more were charged at the higher price, swapping the two plans would improve on them.
+
+    So any rise, valued at the difference in wear, must fit within the two gaps.
+    """
+    claims = []
+    for model, rows in battery_price_rows(results).items():
+        rises, linear = [], rows[rows["wear_model"] == "linear"]
+        for cheap, dear in _pairs_alike_but(results, linear, "storage.price_per_kwh"):
+            step = dear.battery_price_usd_per_kwh - cheap.battery_price_usd_per_kwh
+            if step > 0:
+                efficiency = results.settings_of(dear.case).storage.charge_efficiency
+                rise_kwh = efficiency * (dear.grid_to_battery_kwh - cheap.grid_to_battery_kwh)
+                worth = rise_kwh * step * dear.cycle_loss_percent / 100
+                rises.append(worth > cheap.gap_usd + dear.gap_usd + _rounding_usd(dear))
+        if rises:
+            quantity = f"Fig. 6, {model}: pairs where a dearer battery charges more, beyond the gap"
+            claims.append(Published(quantity, 0, int(sum(rises)), "exact", not any(rises)))
+    return claims
+
+
+def depth_wear_costs_more(results: Bids) -> list[Published]:
+    """Exact for any curve that is nowhere gentler than the linear rate."""
+    below = []
+    for depth, linear in _pairs_alike_but(
+        results, results.sweep("start_charge"), "degradation.kind"
+    ):
+        depths, losses = results.settings_of(depth.case).degradation.curve
+        if depth.wear_model == "depth" and linear.wear_model == "linear":
+            gentlest = (np.diff(losses) / np.diff(depths)).min()
+            if gentlest >= linear.cycle_loss_percent * (1 - 1e-9):
+                least = linear.objective - linear.gap_usd - _rounding_usd(linear)
+                below.append(depth.objective < least)
+    quantity = "Fig. 7: starting charges at which depth wear costs less than linear"
+    return [Published(quantity, 0, int(sum(below)), "exact", not any(below))] if below else []
+
+
+def depth_wear_favours_a_high_start(results: Bids) -> list[Published]:
+    rows = results.sweep("start_charge")
+    lines = [rows[rows["wear_model"] == kind].set_index("value") for kind in ("linear", "depth")]
+    extra = (lines[1]["objective"].groupby(level=0).min() - lines[0]["objective"]).dropna()
+    if len(extra) < 2:
+        raise NotSolved("the sweep start_charge under both wear models")
+    margin = (gap_percent(rows) / 100 * rows["objective"].abs()).max() + 0.005
+    low, high = extra.iloc[0], extra.iloc[-1]
+    quantity = "Fig. 7: what depth wear adds to the day, from the lowest start to the highest"
+    return [_direction(quantity, "falls", f"${low:,.2f} to ${high:,.2f}", high < low - margin)]
+
+
+def depth_wear_cycles_less(results: Bids) -> list[Published]:
+    rows = results.sweep("start_charge").query("start_charge_percent in (20, 90)")
+    claims = []
+    for start, pair in rows.groupby("start_charge_percent"):
+        kwh = pair.groupby("wear_model")["grid_to_battery_kwh"].first()
+        if len(kwh) == 2:
+            quantity = f"Fig. 8: energy cycled from {start:g} %, depth wear against linear"
+            ours = f"{kwh['depth']:,.0f} against {kwh['linear']:,.0f} kWh"
+            holds = kwh["depth"] < kwh["linear"] - _NEGLIGIBLE_KWH
+            claims.append(_direction(quantity, "less", ours, holds))
+    return claims
+
+
+def _peak_charging_at_cheapest_kw(results: Bids, case: str) -> float:
+    schedule = results.table(case, "schedule")
+    cheapest = schedule["price_per_kwh"] == schedule["price_per_kwh"].min()
+    return float(schedule.loc[cheapest, "grid_to_battery_kw"].max())
+
+
+def deterministic_bids(results: Bids) -> list[Published]:
+    plan = results.case("deterministic")
+    discharged = plan["battery_to_grid_kwh"] + plan["expected_battery_to_stations_kwh"]
+    charging_kw = _peak_charging_at_cheapest_kw(results, "deterministic")
+    return [
+        _scale("Fig. 9: energy discharged, kWh", 1600.3, discharged),
+        _scale("Fig. 9: charging at the lowest price, kW", 500, charging_kw),
+    ]
+
+
+def complete_bids(results: Bids) -> list[Published]:
+    names = ("complete", "deterministic")
+    served, before = (results.case(name)["expected_battery_to_stations_kwh"] for name in names)
+    charging, before_kw = (_peak_charging_at_cheapest_kw(results, name) for name in names)
+    sold = results.case("complete")["battery_to_grid_kwh"]
+    return [
+        _direction("Fig. 10: battery to grid, kWh", 0, round(sold, 1), sold < _NEGLIGIBLE_KWH),
+        _direction(
+            "Fig. 10: battery to stations against Fig. 9, kWh",
+            "2,161 against 1,074",
+            f"{served:,.0f} against {before:,.0f}",
+            served > before + _NEGLIGIBLE_KWH,
+        ),
+        _direction(
+            "Fig. 10: charging at the lowest price against Fig. 9, kW",
+            "212 against 500",
+            f"{charging:,.0f} against {before_kw:,.0f}",
+            charging < 0.99 * before_kw,
+        ),
+    ]
+
+
+CLAIMS: tuple[Callable[[Bids], list[Published]], ...] = (
+    table_2_arithmetic,
+    yearly_costs,
+    price_shape,
+    hedging_pays,
+    _grid_claim("Fig. 4: one scenario at Γ = 36 against Γ = 0", (1, 9), (1, 0), "more"),
+    best_budget,
+    *(
+        _grid_claim(
+            f"Fig. 5: {more} scenarios against {fewer}",
+            (more, _BUDGET_HOURS),
+            (fewer, _BUDGET_HOURS),
+            printed,
+        )
+        for more, fewer, printed in ((5, 1, "less"), (25, 10, "less"), (50, 25, "about the same"))
+    ),
+    dearer_batteries_cycle_less,
+    depth_wear_costs_more,
+    depth_wear_favours_a_high_start,
+    depth_wear_cycles_less,
+    deterministic_bids,
+    complete_bids,
+)
