@@ -58,12 +58,16 @@ def read_arrivals(source: TableSource, setting: str = "inputs.arrivals") -> pd.D
         named = reading.drop("no station", stations == "")
         columns = _Columns(table.where(named & (stations == wanted)), source, setting)
 
-    rows = pd.concat([_moments(columns, reading), _charge(columns)], axis=1)
+    rows = _moments(columns, reading)
+    # Totals and footnotes have no time, and must not sway the reading of the other columns.
+    rows = rows[reading.drop("no arrival time", rows["minute"].isna())]
+    table = table.where(table.cells.index.isin(rows.index))
+    columns = _Columns(table, source, setting)
+    rows = rows.join(_charge(columns))
     rows["cycles"] = columns.amounts("cycles").fillna(0) if columns.find("cycles") else 0.0
     names = columns.find("customer")
     rows["customer"] = table.cells[names[0]] if names else ""
     rows["place"] = [table.place(row) for row in rows.index]
-    rows = rows[reading.drop("no arrival time", rows["minute"].isna())]
     rows = rows[reading.drop("no state of charge", rows.filter(_CHARGES).isna().all(axis=1))]
     if rows.empty:
         raise InputError(
@@ -170,7 +174,9 @@ def _on_the_clock(
     columns: _Columns, reading: Reading, stamps: pd.Series, shown: pd.Series
 ) -> pd.DataFrame:
     source, setting = columns.source, columns.setting
-    [parsed] = parse_stamps(columns.table, [stamps], source.day_first, setting, strict=False)
+    # Beside one sound stamp, faults come back as blanks, and are quoted below as they were typed.
+    both = [stamps, pd.Series([_ANY_DATE], dtype=stamps.dtype)]
+    parsed, _ = parse_stamps(columns.table, both, source.day_first, setting, strict=False)
     clock = parsed["clock"]
     unreadable = clock.isna() & (stamps != "")
     columns.refuse(shown, unreadable, "is not a time. Write it like 08:15 or 2024-02-13 08:15.")

@@ -159,4 +159,5 @@ class Search:
         run = program.solve(limits, **options)
         if run.has_solution:
             self._offer(program.plan(run))
-        return max(-run.bound, self.best.profit)
+        # The best plan is feasible here, so a verdict of infeasible proves nothing.
+        return math.inf if run.ending is Ending.INFEASIBLE else -run.bound

@@ -105,8 +105,9 @@ def state_of_charge(results: Exchanged) -> Picture:
         hours = np.arange(len(soc)) * settings.step_minutes / 60
         axes.plot(hours, 100 * soc, color=BLUE, linewidth=1.2)
         axes.set(title=f"Bay {number}", ylim=(0, 108))
-        hour_axis(axes, hours[-1], label=number > count - columns)
+        hour_axis(axes, hours[-1], label=False)
         axes.tick_params(labelbottom=number > count - columns)
+    figure.supxlabel("Hour of day", size=10)
     figure.supylabel("State of charge, %", size=10)
     caption = f"{count} of the {settings.station.batteries} bays in case 1: the paper's Fig. 7."
     return Picture("state_of_charge", figure, caption)

@@ -1,0 +1,132 @@
+import datetime as dt
+
+import pandas as pd
+import pytest
+
+from chargeplan.errors import InputError
+from chargeplan.locations import RESOURCES
+from chargeplan.readers.arrivals import read_arrivals
+from chargeplan.readers.intervals import read_prices
+from chargeplan.readers.sources import TableSource
+from chargeplan.schema import merged
+from chargeplan.storage import write_table
+from chargeplan.studies.batch import Origin, case_solver, solve_batch
+from chargeplan.studies.data import Data
+from chargeplan.studies.exchange import figures, published, story, tables
+from chargeplan.studies.exchange.cases import solve_case
+from chargeplan.studies.exchange.settings import ExchangeSettings
+from chargeplan.studies.results import Results
+from chargeplan.studies.settings import expand_cases
+from tests.support import reference_optima
+
+
+def settings_with(**changes):
+    return ExchangeSettings(**merged(ExchangeSettings().model_dump(), changes))
+
+
+def assumed_arrivals():
+    arrivals = read_arrivals(TableSource(path=str(RESOURCES / "exchange_arrivals.csv")))
+    arrivals.attrs["assumed"] = True
+    return arrivals
+
+
+def arrivals_from(folder, text):
+    (folder / "day.csv").write_text(text)
+    return read_arrivals(TableSource(path=str(folder / "day.csv")))
+
+
+def run_study(folder, settings, **inputs):
+    data = Data(inputs)
+    cases = {case.name: case.parameters for case in expand_cases("exchange", settings)}
+    rows = solve_batch(cases, case_solver("exchange", data), Origin({}, ""), folder)
+    write_table(rows, folder / "all.parquet")
+    return Results("exchange", settings, data, [folder / "all.parquet"])
+
+
+def claims_of(results):
+    return pd.DataFrame([row for rows in results.each(published.CLAIMS) for row in rows])
+
+
+@pytest.fixture(scope="module")
+def default(tmp_path_factory):
+    return run_study(tmp_path_factory.mktemp("cases"), settings_with(), arrivals=assumed_arrivals())
+
+
+def test_the_default_cases_are_the_reference_problems(default):
+    optima = reference_optima("exchange")
+    for case, name in (("base", "base"), ("limited_robust", "robust")):
+        assert default.case(case)["objective"] == pytest.approx(optima[name]["objective"], rel=1e-4)
+    assert set(default.summary["status"]) == {"optimal"}
+    assert "IESO" in default.case("market_prices")["prices"]
+
+
+def test_fitted_totals_are_marked_and_exact_claims_hold(default):
+    claims = claims_of(default).set_index("quantity")
+    assert claims.loc["Case 1: profit, $ (within 5%)", "kind"] == "calibrated"
+    assert claims.query("kind == 'exact'")["holds"].tolist() == [True] * 6
+    assert not claims.query("kind == 'erratum'")["holds"].any()
+    assert claims.loc["Batteries needed to serve everyone", "ours"] == 6
+    assert not default.skipped
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"station": {"batteries": 1, "swap_price_per_kwh": 0}, "grid": {"import_limit_kw": 0}},
+        {"station": {"kind": "plug_in"}, "grid": {"demand_charge_per_kw": 0.01}},
+        {"cases": {"base": None, "plug_in": None}, "sweeps": {"limits": None, "stock": None}},
+    ],
+)
+def test_items_survive_other_settings_and_inputs(tmp_path, changes):
+    arrivals = arrivals_from(tmp_path, "name,arrival,need kWh\n$a$,08:10,20\nB,23:30,30\n")
+    settings = settings_with(step_minutes=60, **changes)
+    results = run_study(tmp_path, settings, arrivals=arrivals)
+    assert "cases" in [table.name for table in results.each(tables.TABLES)]
+    pictures = list(results.each(figures.FIGURES))
+    assert pictures
+    assert not any("nan" in picture.figure.get_suptitle() for picture in pictures)
+    for told in results.each([story.headline_answer]):
+        assert "of 2 customers" in told.answer
+    claims = claims_of(results)
+    assert claims.query("kind == 'exact'")["holds"].all()
+    assert "calibrated" not in set(claims["kind"])
+
+
+def test_the_busiest_day_is_planned_unless_one_is_named(tmp_path):
+    text = "arrival,soc\n2024-02-13 08:00,50\n2024-02-14 08:00,50\n2024-02-14 09:00,60\n"
+    data = Data({"arrivals": arrivals_from(tmp_path, text)})
+    busiest = solve_case(settings_with(), data)
+    assert busiest.summary["customers"] == 2
+    assert "2024-02-14" in busiest.notes[0]
+    assert (
+        solve_case(settings_with(customers={"date": "2024-02-13"}), data).summary["customers"] == 1
+    )
+    with pytest.raises(InputError, match="one of: 2024-02-13, 2024-02-14"):
+        solve_case(settings_with(customers={"date": "2024-02-15"}), data)
+
+
+def test_too_empty_a_customer_is_refused_by_row(tmp_path):
+    data = Data({"arrivals": arrivals_from(tmp_path, "arrival,soc\n8:00,50\n9:00,5\n")})
+    with pytest.raises(InputError, match=r"row 3: .*max_depth_of_discharge to 0\.95"):
+        solve_case(settings_with(), data)
+
+
+@pytest.mark.parametrize(("date", "hours"), [("2016-03-13", 23), ("2016-11-06", 25)])
+def test_arrivals_keep_their_clock_time_across_a_clock_change(tmp_path, date, hours):
+    data = Data({"arrivals": arrivals_from(tmp_path, "arrival,soc\n1:00,50\n12:00,50\n")})
+    result = solve_case(settings_with(prices={"source": "market", "date": date}), data)
+    assert len(result.tables["grid"]) == 12 * hours
+    assert result.tables["customers"]["arrival_minute"].tolist() == [60, 60 * (hours - 12)]
+
+
+def test_a_day_of_a_real_price_file(real_data):
+    path = real_data / "prices" / "ieso" / "PUB_PriceHOEPPredispOR_2019.csv"
+    data = Data(
+        {"arrivals": assumed_arrivals(), "prices": read_prices(TableSource(path=str(path)))}
+    )
+    result = solve_case(settings_with(prices={"date": dt.date(2019, 2, 10)}), data)
+    published_prices = pd.read_csv(path, skiprows=3, thousands=",").query("Date == '2019-02-10'")
+    expected = published_prices["HOEP"] / 1000 + 0.0305
+    assert result.tables["grid"]["price_per_kwh"][::12].tolist() == pytest.approx(expected.tolist())
+    with pytest.raises(InputError, match=r"exchange\.prices\.date"):
+        solve_case(settings_with(prices={"date": "2021-01-01"}), data)
