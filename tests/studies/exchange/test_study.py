@@ -116,6 +116,7 @@ def test_arrivals_keep_their_clock_time_across_a_clock_change(tmp_path, date, ho
     data = Data({"arrivals": arrivals_from(tmp_path, "arrival,soc\n1:00,50\n12:00,50\n")})
     result = solve_case(settings_with(prices={"source": "market", "date": date}), data)
     assert len(result.tables["grid"]) == 12 * hours
+    assert f"{hours}-hour day" in result.notes[0]
     assert result.tables["customers"]["arrival_minute"].tolist() == [60, 60 * (hours - 12)]
 
 

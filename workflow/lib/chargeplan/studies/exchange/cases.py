@@ -16,6 +16,8 @@ def solve_case(settings: ExchangeSettings, data: Data) -> CaseResult:
     day, solver = price_day(settings, data.get("prices")), settings.solver
     arrivals, notes = arrivals_of(data["arrivals"], settings.customers.date)
     problem = build_problem(settings, day, arrivals)
+    if (hours := problem.steps * settings.step_minutes / 60) != 24:
+        notes.append(f"The clocks change: times in this {hours:g}-hour day count from its start.")
     if settings.station.kind == "plug_in":
         solution = solve_conventional(problem)
     else:

@@ -31,7 +31,7 @@ from chargeplan.studies.plotting import (
 )
 from chargeplan.studies.results import NotSolved
 
-OBJECTIVE_LABEL = "Profit, $ a day"
+OBJECTIVE_LABEL = "Daily profit ($)"
 _MOST_BAYS_DRAWN = 15
 
 
