@@ -1,6 +1,7 @@
 """HiGHS, with checked options, one thread and plain statuses."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
@@ -119,6 +120,17 @@ class Highs:
     def set_row_bounds(self, rows: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
         for row, low, high in zip(*_listed(rows, lower, upper)[1:], strict=True):
             self.native.changeRowBounds(row, low, high)
+
+    def add_rows_at_least(self, rows: Sequence[tuple[ArrayLike, ArrayLike, float]]) -> None:
+        """Add rows given as (columns, coefficients, lower bound)."""
+        if rows:
+            columns, coefficients, lower = zip(*rows, strict=True)
+            starts = np.cumsum([0, *map(np.size, columns)], dtype=np.int32)
+            entries = np.concatenate(columns).astype(np.int32), np.concatenate(coefficients)
+            upper = np.full(len(rows), np.inf)
+            self.native.addRows(
+                len(rows), np.array(lower), upper, starts[-1], starts[:-1], *entries
+            )
 
     def set_integer(self, columns: ArrayLike, integer: bool = True) -> None:
         count, numbers = _listed(columns)

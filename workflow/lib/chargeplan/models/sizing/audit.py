@@ -87,6 +87,8 @@ def _check_flows(problem: SizingProblem, plan: Plan) -> None:
 def _check_sizes(problem: SizingProblem, sizes: Sizes, throughput_kwh: float) -> None:
     battery, capacity, power = problem.battery, sizes.capacity_kwh, sizes.power_kw
     require_at_most("the sign of the sizes", [-size for size in vars(sizes).values()], 0)
+    require_at_most("the least PV", problem.pv.min_kw, sizes.pv_kw, sizes.pv_kw)
+    require_at_most("the least power", battery.min_power_kw, power, power)
     require_at_most("the PV limit", sizes.pv_kw, problem.pv.max_kw, sizes.pv_kw)
     require_at_most("the power limit", power, battery.max_power_kw, power)
     require_at_most("the least duration", battery.min_duration_hours * power, capacity, capacity)

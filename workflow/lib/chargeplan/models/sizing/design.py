@@ -66,8 +66,12 @@ def add_design(program: LinearProgram, problem: SizingProblem) -> Links:
         "share", len(depths), upper=most_capacity_kwh(problem), cost=per_kwh
     )
     (usable,) = program.add_columns("usable", 1, upper=most_capacity_kwh(problem))
-    (power,) = program.add_columns("power", 1, upper=battery.max_power_kw, cost=per_kw)
-    (pv,) = program.add_columns("pv", 1, upper=problem.pv.max_kw, cost=per_pv_kw)
+    (power,) = program.add_columns(
+        "power", 1, lower=battery.min_power_kw, upper=battery.max_power_kw, cost=per_kw
+    )
+    (pv,) = program.add_columns(
+        "pv", 1, lower=problem.pv.min_kw, upper=problem.pv.max_kw, cost=per_pv_kw
+    )
     (throughput,) = program.add_columns("throughput", 1)
     program.add_rows("usable", 1, (1, usable), (-depths, shares), lower=0, upper=0)
     program.add_rows(

@@ -37,8 +37,8 @@ def _add_sizes(model: Any, problem: SizingProblem) -> None:
     battery = problem.battery
     model.capacity_kwh = pyo.Var(domain=NON_NEGATIVE)
     model.usable_kwh = pyo.Var(domain=NON_NEGATIVE)
-    model.power_kw = pyo.Var(bounds=(0, battery.max_power_kw), doc="Eq. 20.")
-    model.pv_rating_kw = pyo.Var(bounds=(0, problem.pv.max_kw))
+    model.power_kw = pyo.Var(bounds=(battery.min_power_kw, battery.max_power_kw), doc="Eq. 20.")
+    model.pv_rating_kw = pyo.Var(bounds=(problem.pv.min_kw, problem.pv.max_kw))
 
     @model.Constraint()
     def least_duration(m: Any) -> Any:

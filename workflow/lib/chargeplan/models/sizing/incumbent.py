@@ -1,13 +1,14 @@
 """The best plan found so far, which every method starts with and ends on."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from chargeplan.errors import InfeasibleError, SolveError
 from chargeplan.models.sizing.audit import costs_of
 from chargeplan.models.sizing.horizon import Horizon, flow_limits_kw
-from chargeplan.models.sizing.plan import Plan, grid_only
+from chargeplan.models.sizing.plan import Plan, grid_only, least_sizes
 from chargeplan.models.sizing.problem import SizingProblem
 from chargeplan.solver.limits import Limits
 
@@ -20,7 +21,7 @@ class Incumbent:
         self.figures: dict[str, float] = {}
         """What a method adds to the headline."""
         self.notes: list[str] = []
-        nothing = grid_only(problem, horizon)
+        nothing = replace(grid_only(problem, horizon), sizes=least_sizes(problem))
         if nothing.schedule.buy_kw.max() <= flow_limits_kw(problem)[0]:
             self.offer(nothing)
 

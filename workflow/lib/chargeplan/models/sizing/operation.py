@@ -36,6 +36,7 @@ class Operation:
         self.sun = blocks.mean(horizon.pv_kw_per_kw)
         self.starts: dict[str, Indices] = {}
         """By family, so that the blocks of a finer LP can inherit their parents' basis."""
+        self._budgets: list[tuple[Floats, Indices]] = []
         self._add_flows()
         self._add_balance()
         self._add_battery()
@@ -44,6 +45,10 @@ class Operation:
         self._add_modes(most_power_kw)
         if price_budget(problem):
             self._add_price_risk()
+
+    def budgets_used(self, values: Floats) -> list[float]:
+        """The battery's throughput, and then each meter's energy, in kWh a year."""
+        return [float(weights @ values[columns]) for weights, columns in self._budgets]
 
     def _family(self, name: str, among: Indices | slice = slice(None)) -> tuple[str, int]:
         self.starts[name] = self.blocks.starts[among]
@@ -106,8 +111,9 @@ class Operation:
         flows = (1, self.charge), (1, self.discharge)
         program.add_rows(*self._family("battery power"), *flows, (-1, links.power_kw), upper=0)
         program.add_rows(*self._family("depth"), (1, stored), (-1, links.usable_kwh), upper=0)
+        drawn = self.hours_per_year / battery.discharge_efficiency, self.discharge
+        self._budgets.append(drawn)
         if battery.cycle_life:
-            drawn = self.hours_per_year / battery.discharge_efficiency, self.discharge
             program.add_rows("drawn", 1, drawn, (-1, links.throughput_kwh), upper=0)
 
     def _add_peaks(self) -> None:
@@ -127,8 +133,10 @@ class Operation:
         for (season, period, counts), column in self.links.meters_kwh.items():
             at = (self.season == season) & (period is None or periods == period)
             bought, sold = (sign * self.hours_per_year[at] for sign in COUNTED[counts])
-            terms = (bought, self.buy[at]), (sold, self.sell[at]), (-1, column)
-            self.program.add_rows(f"meter {season} {period} {counts}", 1, *terms, upper=0)
+            metered = np.r_[bought, sold], np.r_[self.buy[at], self.sell[at]]
+            self._budgets.append(metered)
+            name = f"meter {season} {period} {counts}"
+            self.program.add_rows(name, 1, metered, (-1, column), upper=0)
 
     def _add_modes(self, most_kw: float) -> None:
         """Eq. 13 and 19, with two further rows that hold in either mode and tighten them."""

@@ -55,6 +55,13 @@ def schedule_from(
     )
 
 
+def least_sizes(problem: SizingProblem) -> Sizes:
+    battery = problem.battery
+    capacity_kwh = battery.min_duration_hours * battery.min_power_kw
+    depth = battery.cycle_life[0].depth_of_discharge if battery.cycle_life else 1
+    return Sizes(capacity_kwh, depth * capacity_kwh, battery.min_power_kw, problem.pv.min_kw)
+
+
 def grid_only(problem: SizingProblem, horizon: Horizon) -> Plan:
     """Buy nothing. This is a valid plan unless it breaks the import limit."""
     nothing = np.zeros(horizon.demand_kw.shape)

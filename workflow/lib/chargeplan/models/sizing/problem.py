@@ -87,6 +87,13 @@ class BatteryTerms(Strict):
 class Battery(BatteryTerms):
     max_power_kw: Kilowatts
     """The largest power rating on offer. Zero rules a battery out."""
+    min_power_kw: Kilowatts = 0
+
+    @model_validator(mode="after")
+    def _powers_ordered(self) -> Self:
+        if self.min_power_kw > self.max_power_kw:
+            raise ValueError("min_power_kw is above max_power_kw. Swap or change them.")
+        return self
 
 
 class Pv(Strict):
@@ -96,6 +103,14 @@ class Pv(Strict):
     """Operation and maintenance."""
     max_kw: Kilowatts
     """The most that fits on the site. Zero rules PV out."""
+    min_kw: Kilowatts = 0
+    """The least to buy."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.min_kw > self.max_kw:
+            raise ValueError("min_kw is above max_kw. Swap or change them.")
+        return self
 
 
 class Robustness(Strict):
@@ -163,7 +178,7 @@ class Tariff(DemandTerms):
 class Day(Strict):
     name: str
     season: str
-    days_per_year: Annotated[Positive, Field(le=366)]
+    days_per_year: Annotated[Positive, Field(le=1e5)]
     demand_kw: list[Kilowatts]
     price_per_kwh: list[Price]
     pv_kw_per_kw: list[Annotated[float, Field(ge=0, le=2)]]

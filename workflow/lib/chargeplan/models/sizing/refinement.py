@@ -128,7 +128,7 @@ class _Search:
         self._limit_power(most_kw)
 
     def _limit_power(self, most_kw: float) -> None:
-        self.lp.set_bounds("power", 0, most_kw)
+        self.lp.set_bounds("power", self.problem.battery.min_power_kw, most_kw)
         if most_kw != self.lp.most_power_kw:
             self.lp.most_power_kw = most_kw
             self.lp.rebuild(self.lp.operation.blocks)

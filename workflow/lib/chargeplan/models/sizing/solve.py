@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from chargeplan.errors import InputError
 from chargeplan.models.checks import require_at_most
 from chargeplan.models.sizing.audit import Costs, audit, costs_of
 from chargeplan.models.sizing.blocks import first_blocks
-from chargeplan.models.sizing.horizon import Horizon, build_horizon
+from chargeplan.models.sizing.decomposition import solve_by_decomposition
+from chargeplan.models.sizing.horizon import Horizon, build_horizon, price_budget
 from chargeplan.models.sizing.incumbent import Incumbent
 from chargeplan.models.sizing.plan import Plan, grid_only
 from chargeplan.models.sizing.problem import SizingProblem
@@ -18,6 +20,7 @@ from chargeplan.models.solution import Solution, run_method
 from chargeplan.solver.limits import Limits
 
 _MANY_SWITCHED_STEPS = 48
+_MOST_STEPS_IN_ONE_LP = 31 * 96
 
 
 def solve(
@@ -36,7 +39,29 @@ def default_gap(problem: SizingProblem, method: str | None) -> float:
     if method == "mccormick":
         return 1e-3
     switched = first_blocks(problem, build_horizon(problem)).has_modes.sum()
+    if _has_many_days(problem):
+        return 5e-3 if switched else 1e-4
     return 1e-3 if switched > _MANY_SWITCHED_STEPS else 1e-7
+
+
+def _has_many_days(problem: SizingProblem) -> bool:
+    """A price budget ties the days together, so that they cannot be solved apart."""
+    steps = len(problem.days) * min(problem.steps_per_day, 96)
+    return steps > _MOST_STEPS_IN_ONE_LP and not price_budget(problem)
+
+
+def _exact(incumbent: Incumbent, limits: Limits) -> None:
+    method = solve_by_decomposition if _has_many_days(incumbent.problem) else solve_by_refinement
+    method(incumbent, limits)
+
+
+def _benders(incumbent: Incumbent, limits: Limits) -> None:
+    if price_budget(incumbent.problem):
+        raise InputError(
+            "robustness.price_budget ties the days together, which the benders method cannot "
+            "take. Use the exact method, or a budget of 0 or 1."
+        )
+    solve_by_decomposition(incumbent, limits)
 
 
 def _reference(incumbent: Incumbent, limits: Limits) -> None:
@@ -74,7 +99,9 @@ def _audited(
 
 
 METHODS = {
-    "exact": _audited(solve_by_refinement),
+    "exact": _audited(_exact),
+    "blocks": _audited(solve_by_refinement),
+    "benders": _audited(_benders),
     "mccormick": _audited(_mccormick),
     "reference": _audited(_reference),
 }

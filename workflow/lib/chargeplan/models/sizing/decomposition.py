@@ -1,0 +1,137 @@
+"""The method for many days: Benders' decomposition, with a warm block LP and a cut per day."""
+
+import logging
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from chargeplan.models.sizing.day_lp import Response
+from chargeplan.models.sizing.incumbent import Incumbent
+from chargeplan.models.sizing.master import Master
+from chargeplan.models.sizing.plan import Plan, Schedule
+from chargeplan.models.sizing.refinement import solve_by_refinement
+from chargeplan.solver.highs import Ending, Run
+from chargeplan.solver.limits import Limits, relative_gap
+from chargeplan.solver.program import Floats
+
+log = logging.getLogger(__name__)
+
+_STEP, _BOLD_STEP = 0.5, 0.8
+"""How far from the best point towards the master's proposal the days are asked."""
+_REFINE_FROM_GAP = 0.05
+_MOST_ROUNDS = 300
+_MOST_PRICE_RISES = 4
+_PROGRESS_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    cost: float
+    links: Floats
+    responses: list[Response]
+
+
+def solve_by_decomposition(incumbent: Incumbent, limits: Limits) -> None:
+    _Decomposition(incumbent, limits).run()
+    if not (incumbent.certified(limits) or limits.expired):
+        log.info(
+            "Day by day, the gap stays at %.3g %%. Solving all days as one problem, which can take "
+            "long; a wider gap or a time limit would end it sooner.",
+            100 * relative_gap(incumbent.cost, incumbent.bound),
+        )
+        solve_by_refinement(incumbent, limits)
+
+
+class _Decomposition:
+    def __init__(self, incumbent: Incumbent, limits: Limits) -> None:
+        self.incumbent, self.limits = incumbent, limits
+        self.master = Master(incumbent.problem, incumbent.horizon)
+        self.prices, self.price_rises = self.master.overflow_prices(), 0
+        self.misses = 0
+        """Rounds in a row whose schedules no allowed design could run."""
+        self.refining = False
+        """Blocks are split only near the end, when the sizes have nearly settled."""
+        self.best: _Candidate | None = None
+        self.reported_seconds = 0.0
+        # Rounding opposite flows away needs some of the gap.
+        self.target_gap = limits.gap * (0.3 if incumbent.horizon.waste_can_pay.any() else 0.99)
+
+    def run(self) -> None:
+        master, incumbent = self.master, self.incumbent
+        links, proposal, step = np.zeros(master.program.column_count), None, _STEP
+        for number in range(1, _MOST_ROUNDS + 1):
+            if not (responses := self._ask(links)):
+                break
+            improved = self._consider(responses)
+            cuts = master.add_cuts(responses, proposal)
+            stalled = step == 1 and not cuts
+            run = master.search.solve(self.limits)
+            if run.ending is not Ending.OPTIMAL:
+                break
+            incumbent.raise_bound(run.bound)
+            gap = relative_gap(self.best.cost, incumbent.bound) if self.best else math.inf
+            self._report(number, gap)
+            if incumbent.certified(self.limits) or (self.refining and gap <= self.target_gap):
+                break
+            centre = self.best.links if self.best else links
+            if not self.refining and (stalled or gap <= max(_REFINE_FROM_GAP, self.target_gap)):
+                # Costs on unsplit blocks are too low to compare with those to come.
+                self.refining, self.best = True, None
+            elif stalled and not self._raise_prices():
+                break
+            step = 1 if not cuts else _BOLD_STEP if improved and self.refining else _STEP
+            proposal = run.values
+            links = centre + step * (proposal - centre)
+        if self.best and not incumbent.certified(self.limits):
+            self._offer(self.best)
+
+    def _ask(self, links: Floats) -> list[Response] | None:
+        responses = []
+        for day, columns in zip(self.master.days, self.master.columns, strict=True):
+            answer = day.respond(links[columns], self.prices[columns], self.limits, self.refining)
+            if isinstance(answer, Run):
+                self.incumbent.raise_bound(answer.bound if answer.bound == math.inf else -math.inf)
+                return None
+            responses.append(answer)
+        return responses
+
+    def _consider(self, responses: list[Response]) -> bool:
+        usage = self.master.usage(responses)
+        design = self.master.cheapest_design(usage)
+        self.misses = 0 if design else self.misses + 1
+        if self.misses == 2:
+            self.misses = 0
+            self._raise_prices()
+        if not design or (self.best and design[0] >= self.best.cost):
+            return False
+        self.best = _Candidate(design[0], usage, responses)
+        return True
+
+    def _raise_prices(self) -> bool:
+        """At a size limit, exceeding a link can be worth more than its price."""
+        if self.price_rises == _MOST_PRICE_RISES:
+            return False
+        self.prices, self.price_rises = 10 * self.prices + 1e-3, self.price_rises + 1
+        return True
+
+    def _report(self, number: int, gap: float) -> None:
+        if self.limits.elapsed_seconds > self.reported_seconds + _PROGRESS_SECONDS:
+            self.reported_seconds = self.limits.elapsed_seconds
+            state = f"within {gap:.2%} of the bound" if gap < 1 else "still searching"
+            log.info("Round %d over %d days: %s", number, len(self.master.days), state)
+
+    def _offer(self, best: _Candidate) -> None:
+        """Turn the candidate into a plan. This is at most one more round, even past a time limit."""
+        answers = []
+        for day, columns, known in zip(
+            self.master.days, self.master.columns, best.responses, strict=True
+        ):
+            answer = day.playable(known, best.links[columns], self.prices[columns])
+            if answer is None:
+                return
+            answers.append(answer)
+        if design := self.master.cheapest_design(self.master.usage(answers)):
+            days = [vars(answer.spread.schedule) for answer in answers if answer.spread]
+            flows = {name: np.vstack([day[name] for day in days]) for name in days[0]}
+            self.incumbent.offer(Plan(design[1], Schedule(**flows)))
