@@ -38,7 +38,9 @@ def solving(name: str, copies: int = 1) -> Callable[[], dict[str, Any]]:
 
 def building_in_pyomo(name: str) -> Callable[[], dict[str, Any]]:
     problem = parse_problem(_content(name))
-    return lambda: {"rows": compile_model(build_model(problem, build_horizon(problem)))[0].row_count}
+    return lambda: {
+        "rows": compile_model(build_model(problem, build_horizon(problem)))[0].row_count
+    }
 
 
 def rows(yardstick: Measurement) -> Iterator[Row]:
@@ -60,4 +62,6 @@ def rows(yardstick: Measurement) -> Iterator[Row]:
     yield Row("sizing, only building the Pyomo model", build, f"{ratio:.0f} × the whole fast solve")
     large = measure(solving, name="full_degradation", copies=10)
     ratio = large.cpu_seconds / runs["full_degradation"].cpu_seconds
-    yield Row("sizing, 80 days", large, f"{ratio:.0f} × the time of 8; gap {large.result['gap']:.3%}")
+    yield Row(
+        "sizing, 80 days", large, f"{ratio:.0f} × the time of 8; gap {large.result['gap']:.3%}"
+    )

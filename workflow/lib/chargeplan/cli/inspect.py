@@ -6,9 +6,11 @@ from typing import Any
 from chargeplan.cli.output import show
 from chargeplan.cli.sources import flags_for_settings, source_from
 from chargeplan.readers.intervals import read_load, read_prices
-from chargeplan.readers.sources import Source, TableSource, WeatherSource
+from chargeplan.readers.sessions import read_sessions
+from chargeplan.readers.sources import SessionSource, Source, TableSource, WeatherSource
 from chargeplan.readers.summaries import summarise
 from chargeplan.readers.travel import read_travel
+from chargeplan.readers.urdb import read_tariff
 
 
 def execute(options: argparse.Namespace) -> None:
@@ -24,5 +26,9 @@ def _summary(options: argparse.Namespace) -> dict[str, Any]:
         from chargeplan.readers.weather import read_weather  # pvlib is slow to import
 
         return summarise(read_weather(source_from(WeatherSource, options.file, options)))
+    if options.kind == "tariff":
+        return summarise(read_tariff(source_from(Source, options.file, options)))
+    if options.kind == "sessions":
+        return summarise(read_sessions(source_from(SessionSource, options.file, options)))
     read = {"prices": read_prices, "load": read_load}[options.kind]
     return summarise(read(source_from(TableSource, options.file, options)))

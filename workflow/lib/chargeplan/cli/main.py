@@ -56,7 +56,17 @@ def _parser() -> argparse.ArgumentParser:
     inspect.add_argument("kind", choices=KINDS)
     inspect.add_argument("file", nargs="+", help="one or more files, zips, gzips or globs")
 
-    for command in (inspect,):
+    bill = commands.add_parser("bill", help="monthly bills of a load under a URDB tariff")
+    bill.add_argument("tariff", help="an OpenEI URDB record in JSON")
+    bill.add_argument("load", nargs="+", help="meter data")
+    bill.add_argument(
+        "--whole-months", action="store_true", help="scale a partial month's energy up to all of it"
+    )
+
+    init = commands.add_parser("init", help="write a config for your own site, with sample files")
+    init.add_argument("folder", type=Path)
+
+    for command in (inspect, bill):
         command.add_argument("--select", metavar="NAME", help="the zone or station to keep")
         command.add_argument("--timezone", metavar="ZONE", help="such as America/Denver")
         command.add_argument(
@@ -66,6 +76,6 @@ def _parser() -> argparse.ArgumentParser:
             metavar="KEY=VALUE",
             help="any other key of an input's config entry, such as day_first=true",
         )
-    for command in (solve, inspect):
+    for command in (solve, inspect, bill):
         command.add_argument("--json", action="store_true", help="print one JSON object")
     return parser

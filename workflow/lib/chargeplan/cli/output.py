@@ -8,9 +8,13 @@ from typing import Any
 from chargeplan.report.formatting import cell_text, heading
 
 
-def show(result: Mapping[str, Any], as_json: bool, notes: Iterable[str] = ()) -> None:
+def warn(notes: Iterable[str]) -> None:
     for note in notes:
         print(f"Note: {note}", file=sys.stderr)
+
+
+def show(result: Mapping[str, Any], as_json: bool, notes: Iterable[str] = ()) -> None:
+    warn(notes)
     if as_json:
         print(json.dumps(result, default=lambda value: value.tolist(), allow_nan=False))
         return

@@ -17,6 +17,7 @@ MOST_BYTES = 2_000_000_000
 """Of one file, unpacked."""
 MOST_DOCUMENT_BYTES = 500_000_000
 """Of a file that must be held in memory whole: JSON, YAML or a workbook."""
+MOST_ROWS = 12_000_000
 
 _MOST_NESTING = 3
 _NOT_DATA = (".pdf", ".doc", ".docx", ".md", ".png", ".jpg", ".xml", ".html", ".stat", ".ddy")
@@ -68,10 +69,13 @@ class Member:
                 return encoding
         if head.count(0) > len(head) / 3:
             return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-        decoder, size = codecs.getincrementaldecoder("utf-8")(), 0
+        decoder, size, rows = codecs.getincrementaldecoder("utf-8")(), 0, 0
+        is_table = not head.lstrip().startswith((b"{", b"["))
         with self.open() as file:
             while block := file.read(1 << 22):
-                size += len(block)
+                size, rows = size + len(block), rows + block.count(b"\n")
+                if is_table and rows > MOST_ROWS + 1:
+                    raise too_many_rows(self.name)
                 _require_size(self.name, size, MOST_BYTES)
                 try:
                     decoder.decode(block)
@@ -145,6 +149,13 @@ def _zip_member(outer: Member, name: str) -> Member:
         return stack.enter_context(archive.open(name))
 
     return Member(f"{outer.name}/{name}", opener, in_archive=True)
+
+
+def too_many_rows(name: str) -> InputError:
+    return InputError(
+        f"{name}: it has more than the limit of {MOST_ROWS:,} rows. "
+        "Cut it down to the period and places that you need."
+    )
 
 
 def _require_size(name: str, size: int, most: int) -> None:

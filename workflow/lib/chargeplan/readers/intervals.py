@@ -123,17 +123,17 @@ def _read(
     if operator:
         zone: str | None = operator.zone(table)
         rows = operator.rows(Sheet(table, reading, source, operator.zone(table)))
-        units, utc_only = set(), zone == "UTC"
+        units = set()
     else:
-        rows, utc_only = plain.rows(table)
-        zone = "UTC" if utc_only else None
+        rows, zone = plain.rows(table)
         header = plain.value_header(table).replace("¢", " cents ")
         units = set(words(header)) | _units_column(table)
     zone = source.timezone or zone
     attrs: dict[str, object] = {
         "timezone": zone,
         "selected": place,
-        "knows_local_time": bool(source.timezone) or not utc_only,
+        "setting": reading.setting,
+        "knows_local_time": bool(source.timezone) or zone != "UTC",
     }
     return _Series(assemble(reading, table, rows, zone), operator, units, attrs)
 

@@ -11,7 +11,7 @@ from chargeplan.readers.series import intervals
 from chargeplan.readers.sources import TableSource
 from chargeplan.readers.stamps import join_date_and_time, parse_stamps
 from chargeplan.readers.table import RawTable, squash
-from chargeplan.readers.zones import series_to_utc
+from chargeplan.readers.zones import ignores_daylight_saving, series_to_utc, zone_fitting
 
 _TIME = "time|date|datetime|timestamp|stamp|ts|day|hour|period|interval|zeit|datum|zeitstempel|utc"
 _STARTS, _ENDS = "start|starting|begin|beginning|from|von", "end|ending|stop|to|until|bis"
@@ -54,8 +54,8 @@ class PlainSeries:
             table.name, found, "value", self.reading.setting
         )
 
-    def rows(self, table: RawTable) -> tuple[pd.DataFrame, bool]:
-        """The table's rows, and whether its stamps fix their moment with no zone given."""
+    def rows(self, table: RawTable) -> tuple[pd.DataFrame, str | None]:
+        """The table's rows, and the zone that its stamps show, if they state their offset."""
         source, setting = self.source, self.reading.setting
         sides = self._stamp_columns(table)
         parsed = parse_stamps(table, list(sides.values()), source.day_first, setting)
@@ -64,13 +64,27 @@ class PlainSeries:
             if {"utc", "gmt"} & set(words(str(column.name))):
                 stamps = stamps.fillna({"offset_hours": 0.0})
             stamps = stamps.dropna(subset="clock")
+            zone = (zone_fitting(stamps) or "UTC") if stamps["offset_hours"].notna().all() else None
             if side == "end" and "start" in utc and stamps["offset_hours"].isna().all():
                 utc[side] = utc["start"] + _clock_lengths(parsed[0]["clock"], stamps["clock"])
             else:
-                utc[side] = series_to_utc(table, stamps, source.timezone, setting)
-            absolute = bool(stamps["offset_hours"].notna().all())
+                utc[side] = self._to_utc(table, stamps, ends=side == "end")
         value = parse_numbers(table, table.cells[self.value_header(table)], source.decimal, setting)
-        return intervals(utc.get("start"), utc.get("end"), value), absolute
+        return intervals(utc.get("start"), utc.get("end"), value), zone
+
+    def _to_utc(self, table: RawTable, stamps: pd.DataFrame, ends: bool) -> pd.Series:
+        zone, setting = self.source.timezone, self.reading.setting
+        # An interval that ends at 02:00 lies before the clock change, so place its last moment.
+        instant = pd.Timedelta(int(ends and _ends_on_old_clock(stamps["clock"], zone)), "s")
+        stamps = stamps.assign(clock=stamps["clock"] - instant)
+        local = stamps["clock"][stamps["offset_hours"].isna()]
+        if zone and (offset := ignores_daylight_saving(local, zone)) is not None:
+            self.reading.notes.append(
+                "The stamps run through the hour that clocks skip in spring, so they were read as "
+                f"standard time all year (UTC{offset:+g})."
+            )
+            stamps = stamps.fillna({"offset_hours": offset})
+        return series_to_utc(table, stamps, zone, setting) + instant
 
     def _stamp_columns(self, table: RawTable) -> dict[str, pd.Series]:
         named, sides = self.named(table), {}
@@ -93,6 +107,10 @@ class PlainSeries:
         if len(sides) == 2 and not has_clock(sides["start"]) and has_clock(sides["end"]):
             del sides["start"]  # it was only the date of an end time
         return sides
+
+
+def _ends_on_old_clock(clock: pd.Series, zone: str | None) -> bool:
+    return zone is not None and ignores_daylight_saving(clock, zone) is not None
 
 
 def is_time_only(column: pd.Series) -> bool:

@@ -67,6 +67,15 @@ class TableSource(Source):
     """Whether a series' stamps start or end their intervals. By default they start them."""
 
 
+class SessionSource(TableSource):
+    duration_unit: Literal["seconds", "minutes", "hours"] | None = None
+    """The unit of a duration that is a plain number, where the header has none."""
+    where: dict[str, list[str]] = Field(default_factory=dict)
+    """Keep only rows whose column contains one of these texts: `{Model: [Rapid, 50kW]}`."""
+    longest_quiet_days: Annotated[int, Field(ge=0)] | None = None
+    """A longer run of days with no session is missing data. Null judges by how busy the site is."""
+
+
 class WeatherSource(Source):
     latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
     """Degrees north. MIDC files need it; other formats carry their own."""
@@ -91,7 +100,7 @@ class Inputs(Strict):
     """A swap station's customers, for the exchange study. Default: thirty assumed arrivals."""
     tariff: Source | None = None
     """An OpenEI URDB record, for the site study."""
-    sessions: TableSource | None = None
+    sessions: SessionSource | None = None
     """A charging log. Naming one adds the site study to the default run."""
     load: TableSource | None = None
     """Meter data, in place of a charging log."""

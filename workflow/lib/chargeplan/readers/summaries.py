@@ -30,9 +30,20 @@ def summarise(table: pd.DataFrame) -> dict[str, Any]:
             "ghi_kwh_per_m2": table["ghi_w_per_m2"].sum() * attrs["step_minutes"] / 60_000,
             "mean_air_temperature_c": None if pd.isna(temperature) else temperature,
         }
+    elif "tariff" in attrs:
+        summary |= {"start": None, "end": None, **attrs["outline"]}
     else:
         summary |= _span(table) | _interval_totals(table)
-    shown = ("timezone", "selected", "columns", "latitude", "longitude", "step_minutes", "days")
+    shown = (
+        "timezone",
+        "selected",
+        "columns",
+        "latitude",
+        "longitude",
+        "step_minutes",
+        "days",
+        "stations",
+    )
     return summary | {key: attrs[key] for key in shown if key in attrs} | {"notes": attrs["notes"]}
 
 

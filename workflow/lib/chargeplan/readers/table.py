@@ -16,9 +16,8 @@ import pyarrow.compute as pc
 
 from chargeplan.errors import InputError, listing
 from chargeplan.readers.documents import parse_document
-from chargeplan.readers.files import Member
+from chargeplan.readers.files import MOST_ROWS, Member, too_many_rows
 
-MOST_ROWS = 12_000_000
 TEXT = pd.StringDtype("pyarrow")
 
 _DELIMITERS = (",", ";", "\t", "|")
@@ -274,10 +273,7 @@ def _collect(
         if len(rows) == _ROWS_PER_BATCH:
             flush()
             if len(numbers) > MOST_ROWS:
-                raise InputError(
-                    f"{name}: it has more than the limit of {MOST_ROWS:,} rows. "
-                    "Cut it down to the period and places that you need."
-                )
+                raise too_many_rows(name)
     flush()
     columns = {
         labels[index]: pd.array(pa.chunked_array(chunk, pa.large_string()), dtype=TEXT)

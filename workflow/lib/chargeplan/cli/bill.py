@@ -1,0 +1,37 @@
+"""`chargeplan bill`"""
+
+import argparse
+
+from chargeplan.cli.output import show, warn
+from chargeplan.cli.sources import flags_for_settings, source_from
+from chargeplan.readers.intervals import read_load
+from chargeplan.readers.sources import Source, TableSource
+from chargeplan.readers.urdb import read_tariff, tariff_of
+from chargeplan.report.formatting import heading
+from chargeplan.tariffs.bill import monthly_bills
+
+
+def execute(options: argparse.Namespace) -> None:
+    with flags_for_settings():
+        tariff = read_tariff(Source(path=options.tariff))
+        load = read_load(source_from(TableSource, options.load, options))
+    bills = monthly_bills(tariff_of(tariff), load, options.whole_months)
+    dropped = [
+        f"Dropped {count:,} row(s): {reason}." for reason, count in load.attrs["dropped"].items()
+    ]
+    notes = [*tariff.attrs["notes"], *load.attrs["notes"], *dropped, *bills.attrs["notes"]]
+    if not load.attrs["knows_local_time"]:
+        notes.append("The stamps are in UTC, and were billed on that clock. Give --timezone.")
+    if options.json:
+        result = {
+            "total": bills["total"].sum(),
+            "months": bills.to_dict("records"),
+            "not_applied": tariff.attrs["outline"]["not_applied"],
+            "notes": notes,
+        }
+        show(result, as_json=True, notes=notes)
+        return
+    warn(notes)
+    table = bills.drop(columns=["demand_flat", "demand_tou"]).rename(columns=heading)
+    print(table.to_string(index=False, float_format="{:,.2f}".format))
+    print(f"Total: {bills['total'].sum():,.2f}")
