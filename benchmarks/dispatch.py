@@ -38,7 +38,7 @@ def literal_on_highs() -> Work:
 
     def work() -> dict[str, Any]:
         model = build_model(Horizon.of(problem))
-        pyo.SolverFactory("highs").solve(model, options={"threads": 1, "time_limit": 900})
+        pyo.SolverFactory("highs").solve(model, options={"threads": 1, "time_limit": 300})
         return {"objective": pyo.value(model.expected_cost)}
 
     return work

@@ -30,11 +30,6 @@ def build_model(horizon: Horizon) -> pyo.ConcreteModel:
     )
     wear = horizon.wear_per_kw2_hour * KW_PER_MW**2
 
-    def trade_cost_range(_: Any, _scenario: int, step: int) -> tuple[float, float]:
-        """Never binding: the certificate needs every variable bounded."""
-        most = 2 * limit_mw[step] * max(abs(buy[step]), abs(sell[step]))
-        return -most, most
-
     model = pyo.ConcreteModel("dispatch")
     model.scenarios = pyo.RangeSet(0, len(output_mw) - 1)
     model.steps = pyo.RangeSet(0, last)
@@ -44,7 +39,7 @@ def build_model(horizon: Horizon) -> pyo.ConcreteModel:
     model.spilled_mw = pyo.Var(
         *each, bounds=lambda _, n, t: (0, output_mw[n][t] * horizon.may_spill)
     )
-    model.trade_cost_per_hour = pyo.Var(*each, bounds=trade_cost_range)
+    model.trade_cost_per_hour = pyo.Var(*each)
 
     @model.Expression(*each)
     def grid_mw(m: Any, scenario: int, step: int) -> Any:
@@ -92,6 +87,11 @@ def literal_form(horizon: Horizon) -> Form:
     if horizon.renewable_kw.size * horizon.steps / 2 > MOST_DEADLINE_TERMS:
         raise InputError("This problem is too large for the reference method. Use the default one.")
     model = build_model(horizon)
+    # The certificate needs every variable bounded. No trade can cost or earn more than this.
+    dearest = np.maximum(np.abs(horizon.buy_price), np.abs(horizon.sell_price))
+    most_per_hour = (2 * horizon.grid_limit_kw * dearest).tolist()
+    for (_, step), variable in model.trade_cost_per_hour.items():
+        variable.bounds = -most_per_hour[step], most_per_hour[step]
     cost = generate_standard_repn(model.expected_cost.expr, quadratic=True)
     model.expected_cost.expr = pyo.quicksum(
         coefficient * variable
