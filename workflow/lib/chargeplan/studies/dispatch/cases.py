@@ -95,7 +95,7 @@ def _uniform(settings: DispatchSettings, draw: Draw, shape: tuple[int, ...]) -> 
 
 
 def _price_days(settings: DispatchSettings, data: Data) -> pd.DataFrame:
-    given = {"step_minutes": settings.step_minutes, "seed": settings.seed}
+    given = settings.parameters("step_minutes", "seed")
     return data.prepared(
         "dispatch_prices",
         given,

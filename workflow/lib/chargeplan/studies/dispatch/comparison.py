@@ -22,10 +22,7 @@ _HALF_A_CENT = 0.005
 
 
 def named_cases(results: DispatchResults) -> list[str]:
-    cases = [name for name in results.settings.cases if results.has(name)]
-    if not cases:
-        raise NotSolved("a named case")
-    return cases
+    return list(results.named_cases()["case"])
 
 
 def compared_cases(results: DispatchResults) -> list[str]:

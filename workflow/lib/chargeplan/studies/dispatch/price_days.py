@@ -37,7 +37,9 @@ def build_price_days(
             "real_time_per_mwh": actual.ravel(),
         }
     )
-    table.attrs = {"source": " and ".join(map(_name, given)), "notes": [how, *notes]}
+    source = " and ".join(map(_name, given))
+    notes = [note.removeprefix(f"{source}: ") for note in notes]
+    table.attrs = {"source": source, "notes": [how, *notes]}
     return table
 
 

@@ -56,10 +56,13 @@ def headline_answer(results: DispatchResults) -> Story:
             f"{verdict(policies.loc['real_time_only'])}, and planning on the mean output "
             f"{verdict(policies.loc['mean_value'])}."
         )
+        if late_days := policies.at["optimised", "late_days"]:
+            answer += f" On {late_days:,} of those days some batteries are late, at no penalty."
         foresight_usd = -policies.at["perfect_foresight", "above_optimised_usd"]
         key_figures.append((dollars(foresight_usd, 2), "a day that perfect foresight would save"))
+    origin = results.data["dispatch_prices"].attrs
     assumptions = [
-        f"Prices are the mean of these days: {row['price_days']}.",
+        f"Prices: {origin['source']}. {origin['notes'][0]} This case averages {row['price_days']}.",
         "Real-time prices are forecast exactly, as in the paper, so the day-ahead purchase hedges "
         "no price risk.",
         f"Renewable output is uniform on {renewable.mean_kw:,.0f} ± {renewable.spread_kw:,.0f} kW "

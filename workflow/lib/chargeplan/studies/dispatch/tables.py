@@ -11,7 +11,7 @@ from chargeplan.studies.dispatch.comparison import (
     many_days,
     named_cases,
 )
-from chargeplan.studies.items import Table
+from chargeplan.studies.items import Table, settings_table
 
 
 def policies_on_the_actual_day(results: DispatchResults) -> Table:
@@ -62,6 +62,10 @@ def peak_demand_sweep(results: DispatchResults) -> Table:
     return Table("peak_demand", "Cost on the actual day, by peak demand", rows, "Fig. 5c.")
 
 
+def parameters(results: DispatchResults) -> Table:
+    return settings_table(results.settings)
+
+
 def _by_case(cases: Iterable[str], table_of: Callable[[str], pd.DataFrame]) -> pd.DataFrame:
     return (
         pd.concat({case: table_of(case) for case in cases}).droplevel(1).reset_index(names="case")
@@ -87,6 +91,7 @@ TABLES = (
     policies_over_many_days,
     renewable_sweep,
     peak_demand_sweep,
+    parameters,
     schedules,
     actual_days,
     every_comparison_day,
