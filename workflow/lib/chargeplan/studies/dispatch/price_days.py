@@ -45,7 +45,7 @@ def build_price_days(
 
 def like_days(dates: pd.DatetimeIndex, day_of_week: int) -> pd.DatetimeIndex:
     """The dates on this day of the week; else the other weekdays or weekend days; else all."""
-    for alike in (dates.dayofweek == day_of_week, (dates.dayofweek >= 5) == (day_of_week >= 5)):
+    for alike in (dates.day_of_week == day_of_week, (dates.day_of_week >= 5) == (day_of_week >= 5)):
         if alike.any():
             return dates[alike]
     return dates
@@ -61,7 +61,7 @@ def _with_drawn_real_time(ahead: pd.DataFrame, seed: int) -> tuple[pd.DataFrame,
 
 
 def _with_usual_day_ahead(actual: pd.DataFrame) -> tuple[pd.DataFrame, np.ndarray, str]:
-    usual = actual.groupby(actual.index.dayofweek >= 5).transform("mean")
+    usual = actual.groupby(actual.index.day_of_week >= 5).transform("mean")
     how = (
         "No day-ahead prices were given. Each day's are the mean real-time profile of all "
         "weekdays, or of all weekend days, shifted to that day's mean price."
@@ -81,7 +81,7 @@ def _paired(ahead: pd.DataFrame, actual: pd.DataFrame) -> tuple[pd.DataFrame, np
     weeks = (ahead.index - ahead.index[0]).days // 7
     borrowed = [
         choices[day][week % len(choices[day])]
-        for day, week in zip(ahead.index.dayofweek, weeks, strict=True)
+        for day, week in zip(ahead.index.day_of_week, weeks, strict=True)
     ]
     how = (
         f"The day-ahead prices ({_span(ahead.index)}) and the real-time prices "

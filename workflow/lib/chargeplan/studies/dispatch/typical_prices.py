@@ -41,7 +41,7 @@ def typical_prices(price_days: pd.DataFrame, settings: PriceSettings) -> DayPric
     chosen = alike[np.sort(nearest[: settings.weeks])]
     dates, wanted = listing(chosen.strftime("%a %Y-%m-%d"), 8), settings.day_of_week.capitalize()
     notes = []
-    if chosen[0].dayofweek != day_of_week:
+    if chosen[0].day_of_week != day_of_week:
         notes.append(f"The prices hold no whole {wanted}. Used instead: {dates}.")
     elif len(chosen) < settings.weeks:
         notes.append(f"The prices hold {len(chosen)} of the {settings.weeks} {wanted}s to average.")
