@@ -78,3 +78,25 @@ def travel_generator(wildcards):
         "days_per_type": plan.config.travel.generated_days,
         "seed": plan.config.seed,
     }
+
+
+def site_record_inputs(wildcards):
+    given = [kind for kind in ("sessions", "load") if SITE_INPUTS[kind]]
+    if len(given) != 1:
+        sys.exit(
+            "config, inputs: the site study needs either inputs.sessions or inputs.load, "
+            f"and has {'both' if given else 'neither'}. `chargeplan init FOLDER` writes an example."
+        )
+    return {kind: path for kind, path in SITE_INPUTS.items() if path}
+
+
+def tariff_source(wildcards):
+    if wildcards.kind == "example_tariff":
+        return {"path": str(RESOURCES / "example_tariff.json")}
+    return plan.source(wildcards.scope, "tariff")
+
+
+def tariff_files(wildcards):
+    if wildcards.kind == "example_tariff":
+        return RESOURCES / "example_tariff.json"
+    return plan.files(wildcards.scope, "tariff")

@@ -94,3 +94,49 @@ rule read_load:
         code=code_digest("read_load"),
     script:
         "../../scripts/read_load.py"
+
+
+rule read_sessions:
+    """A charging log as a row per usable session."""
+    input:
+        lambda wildcards: plan.files(wildcards.scope, "sessions"),
+    output:
+        "results/data/{scope}sessions.parquet",
+    log:
+        "results/logs/{scope}read_sessions.log",
+    priority: 10
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(2000),
+        runtime=growing(10),
+    params:
+        source=lambda wildcards: plan.source(wildcards.scope, "sessions"),
+        setting=lambda wildcards: plan.setting(wildcards.scope, "sessions"),
+        code=code_digest("read_sessions"),
+    script:
+        "../../scripts/read_sessions.py"
+
+
+rule read_tariff:
+    """A URDB record, or the built-in example."""
+    input:
+        tariff_files,
+    output:
+        "results/data/{scope}{kind,tariff|example_tariff}.parquet",
+    log:
+        "results/logs/{scope}read_{kind,tariff|example_tariff}.log",
+    priority: 10
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(5),
+    params:
+        source=tariff_source,
+        setting=lambda wildcards: plan.setting(wildcards.scope, "tariff"),
+        code=code_digest("read_tariff"),
+    script:
+        "../../scripts/read_tariff.py"

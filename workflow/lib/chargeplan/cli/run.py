@@ -36,6 +36,10 @@ def snakemake_arguments(given: list[str]) -> list[str]:
         elif flag == "--profile" == arguments[-1]:
             argument = _packaged(argument, "workflow/profiles")
         arguments.append(argument)
+    # The file that `chargeplan init` writes. Given last, it cannot swallow a target.
+    if Path("config.yaml").is_file() and not any(a.startswith("--configfile") for a in given):
+        _check_config_file(Path("config.yaml"))
+        arguments += ["--configfile", "config.yaml"]
     cores = [] if any(a.startswith(_CHOOSES_CORES) for a in given) else ["--cores", "all"]
     return [*cores, "--snakefile", str(ROOT / "workflow" / "Snakefile"), *arguments]
 

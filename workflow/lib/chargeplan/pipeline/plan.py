@@ -10,7 +10,7 @@ from typing import Any
 from chargeplan.config.root import STUDIES, Common, load_config
 from chargeplan.errors import ChargeplanError, InputError
 from chargeplan.pipeline.jobs import REFUSED
-from chargeplan.readers.sources import Inputs, Source
+from chargeplan.readers.sources import Inputs, Source, matching_files
 from chargeplan.studies.settings import StudySettings, batch_cases, expand_cases
 
 INPUT_KINDS = tuple(Inputs.model_fields)
@@ -32,10 +32,12 @@ class Needs:
 class Plan:
     """Validates the whole config at once, so that a fault stops the run before any job."""
 
-    def __init__(self, config: Mapping[str, Any]) -> None:
+    def __init__(self, config: Mapping[str, Any], config_files: Iterable[Path | str] = ()) -> None:
         self.needs: dict[str, Needs] = {}
         try:
-            self.config: Common = load_config(config)
+            self.config: Common = load_config(
+                _with_paths_found(config, [Path(f).parent for f in config_files])
+            )
             self.batches = {
                 study: batch_cases(expand_cases(study, settings), settings.batch_size)
                 for study, settings in ((study, self.settings(study)) for study in STUDIES)
@@ -105,6 +107,20 @@ class Plan:
 
     def batch_files(self, study: str) -> list[str]:
         return [f"results/{study}/cases/{batch}.parquet" for batch in self.batches[study]]
+
+
+def _with_paths_found(section: Any, folders: list[Path], key: str = "") -> Any:
+    """An input that is not in the working folder is also looked for beside the config files."""
+    if isinstance(section, Mapping):
+        return {name: _with_paths_found(value, folders, name) for name, value in section.items()}
+    if key not in ("path", *INPUT_KINDS):
+        return section
+    if isinstance(section, list):
+        return [_with_paths_found(entry, folders, key) for entry in section]
+    if isinstance(section, str) and not matching_files(section):
+        beside = (str(folder / section) for folder in folders)
+        return next(filter(matching_files, beside), section)
+    return section
 
 
 def forget_solved(batch_file: str, cases: Iterable[str]) -> None:

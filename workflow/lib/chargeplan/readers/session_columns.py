@@ -23,7 +23,10 @@ _ENDS = (
     r"|disconnect\w*|to|until|left|check out|fin|abfahrt|bis"
 )
 _NO_STAMP = "zone|soc|state|k?wh?|reason|status|request\\w*|duration|meter|by|type|id"
-_LENGTH = r"duration|dauer|dur[eé]e|stay|dwell|length|elapsed|minutes?|mins?|hours?|hrs?|seconds?|secs?|hh mm"
+_LENGTH = (
+    r"duration|dauer|dur[eé]e|stay|dwell|length|elapsed"
+    r"|minutes?|mins?|hours?|hrs?|seconds?|secs?|hh mm"
+)
 _CHARGING = r"charg(?:e|ing)|active|ladedauer"
 _SCORERS = {
     "start": scorer(_STARTS, r"utc|plug\w*|connect\w*|arriv\w*", _NO_STAMP),
@@ -61,7 +64,13 @@ _WHEN = scorer(
     "",
     f"{_NO_STAMP}|{_ENDS}|{_LENGTH}|{_CHARGING}",
 )
-_LOOKS_LIKE_A_DATE = r"(?i).*(?:\d[-/. ]+(?:\d{1,2}|[a-z]{3,9})[-/., ]+\d|[a-z]{3} \d+\w*,? \d{4}).*|\d{5}(?:[.,]\d+)?|\d{8,14}(?:\.\d+|[t ].*)?"
+_LOOKS_LIKE_A_DATE = (
+    r"(?i).*(?:\d[-/. ]+(?:\d{1,2}|[a-z]{3,9})[-/., ]+\d|[a-z]{3} \d+\w*,? \d{4}).*"
+    r"|\d{5}(?:[.,]\d+)?|\d{8,14}(?:\.\d+|[t ].*)?"
+)
+_SPELT_DURATION = (
+    "^(?:pt?)?" + "".join(rf"(?:(\d+(?:\.\d+)?) ?{unit}[a-z]* ?)?" for unit in "dhms") + "$"
+)
 _UNIT_SECONDS = {
     **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], 1),
     **dict.fromkeys(["min", "mins", "minute", "minutes", "minuten"], 60),
@@ -164,10 +173,7 @@ class LogColumns:
             parts = text.str.extract(
                 r"^(?:(\d+)(?: days?,? |[.:]))??(\d+):(\d\d)(?::(\d\d(?:\.\d+)?))?$"
             )
-            number = r"(\d+(?:\.\d+)?) ?"
-            spelt = text.str.extract(
-                rf"^(?:pt?)?(?:{number}d[a-z]* ?)?(?:{number}h[a-z]* ?)?(?:{number}m[a-z]* ?)?(?:{number}s[a-z]*)?$"
-            )
+            spelt = text.str.extract(_SPELT_DURATION)
             parts = parts.where(parts.notna().any(axis=1), spelt, axis=0).astype(float)
             in_minutes = words(header)[-2:] == ["mm", "ss"] and "hh" not in words(header)
             return (parts * [86400, 3600, 60, 1]).sum(axis=1, min_count=1) / (

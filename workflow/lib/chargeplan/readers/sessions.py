@@ -120,13 +120,13 @@ def _timed_rows(columns: LogColumns, zone: str | None) -> tuple[pd.DataFrame, st
             hours[stand_in] = seconds / 3600
     if not hours:
         only(table.name, [], "end", reading.setting)
-    stay = hours.get("end", hours.get("charge_end"))
+    stay = hours["end" if "end" in hours else "charge_end"]
     charging = hours.get("charge_end", stay)
     rows = {
         "start_utc": start,
         "hours": stay,
         "charging_hours": charging.where((charging > 0) & (charging < stay), stay),
-    }  # type: ignore[union-attr, operator]
+    }
     return pd.DataFrame(rows), shown_zone
 
 
@@ -207,5 +207,5 @@ def _note_oddities(reading: Reading, table: RawTable, sessions: pd.DataFrame) ->
     for oddity, odd in oddities.items():
         if odd.any():
             reading.notes.append(
-                f"{odd.sum():,} session(s) {oddity}, and were kept; see {table.place(odd.idxmax())}."
+                f"{odd.sum():,} session(s) {oddity}, and are kept; see {table.place(odd.idxmax())}."
             )

@@ -1,6 +1,7 @@
 """How a config names the user's files."""
 
 import glob
+import os
 from pathlib import Path
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo, available_timezones
@@ -24,6 +25,13 @@ def check_timezone(name: str) -> str:
 Timezone = Annotated[str, AfterValidator(check_timezone)]
 
 
+def matching_files(entry: str) -> list[Path]:
+    """The file of this very name, or else the matches of the name as a pattern."""
+    name = os.path.expanduser(entry)  # noqa: PTH111
+    names = [name] if os.path.lexists(name) else sorted(glob.glob(name))  # noqa: PTH207
+    return [path for path in map(Path, names) if path.is_file()]
+
+
 class Source(Strict):
     path: str | Annotated[list[str], Field(min_length=1)]
     """A file, a list or a glob. Each file may be a zip or a gzip."""
@@ -37,11 +45,8 @@ class Source(Strict):
         """The existing files that `path` names, in order."""
         found: list[Path] = []
         for entry in [self.path] if isinstance(self.path, str) else self.path:
-            path = Path(entry).expanduser()
-            matches = [path] if path.exists() else map(Path, sorted(glob.glob(str(path))))  # noqa: PTH207
-            files = [match for match in matches if match.is_file()]
-            if not files:
-                cause = "is a folder" if path.is_dir() else "matches no file"
+            if not (files := matching_files(entry)):
+                cause = "is a folder" if Path(entry).is_dir() else "matches no file"
                 raise InputError(
                     f'{key}: "{entry}" {cause}. Give a file or a pattern such as data/*.csv, '
                     f"absolute or relative to {Path.cwd()}."

@@ -51,9 +51,9 @@ def dates_are_swapped(
         row = (rescued if rescued.any() else changed).idxmax()
         raise table.fault(
             row,
-            f"{start[row]:%Y-%m-%d} seems to mean {mended[row]:%Y-%m-%d}: day and month look swapped "
-            "wherever the day is 12 or less, but the rows are in no order that proves it. Export "
-            "the log again without opening it in a spreadsheet, or correct the dates.",
+            f"{start[row]:%Y-%m-%d} seems to mean {mended[row]:%Y-%m-%d}: day and month look "
+            "swapped wherever the day is 12 or less, but the rows are in no order that proves it. "
+            "Export the log again without opening it in a spreadsheet, or correct the dates.",
         )
     return False
 

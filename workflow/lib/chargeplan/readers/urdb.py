@@ -106,10 +106,10 @@ def not_applied(tariff: UtilityTariff) -> dict[str, str]:
     extra = tariff.model_extra or {}
     found = {field: why for field, why in _NOT_APPLIED.items() if _matters(extra.get(field))}
     energy_units = {tier.unit for tiers in tariff.energyratestructure for tier in tiers}
-    units = {
+    units: dict[str, set[str]] = {
         "flatdemandunit": {tariff.flatdemandunit} if tariff.flatdemandstructure else set(),
         "demandrateunit": {tariff.demandrateunit} if tariff.demandratestructure else set(),
-        "unit": energy_units,
+        "unit": set(energy_units),
     }
     for field, used in units.items():
         if any("kva" in unit for unit in used):

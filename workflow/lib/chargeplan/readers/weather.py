@@ -77,10 +77,8 @@ def read_weather(source: WeatherSource | None, setting: str = "inputs.weather") 
         **first.place,
         **given,
     }
-    step_minutes = step / pd.Timedelta(minutes=1)
-    return reading.finish(
-        weather, first.layout, step_minutes=step_minutes, setting=setting, **place
-    )
+    place |= {"step_minutes": step / pd.Timedelta(minutes=1), "built_in": source is DEFAULT_WEATHER}
+    return reading.finish(weather, first.layout, setting=setting, **place)
 
 
 def _records(reading: Reading) -> Any:

@@ -87,9 +87,9 @@ class DayLp:
     def _response(self, run: Run, spread: Spread | None) -> Response:
         count = len(self._prices)
         taken, reduced = run.values[:count], run.reduced_costs[:count]
-        cost = run.objective - self._prices @ taken
+        cost = run.objective - float(self._prices @ taken)
         # A negative reduced cost belongs to the upper bound, which the master does not move.
         slopes = np.maximum(reduced, 0) - self._prices
         used = taken.copy()
         used[len(self.limits) :] = self.lp.operation.budgets_used(run.values)
-        return Response(run, spread, used, cost, slopes, cost - slopes @ taken)
+        return Response(run, spread, used, cost, slopes, cost - float(slopes @ taken))

@@ -72,7 +72,12 @@ class _Decomposition:
             incumbent.raise_bound(run.bound)
             gap = relative_gap(self.best.cost, incumbent.bound) if self.best else math.inf
             self._report(number, gap)
-            if incumbent.certified(self.limits) or (self.refining and gap <= self.target_gap):
+            if incumbent.certified(self.limits):
+                break
+            if self.refining and gap <= self.target_gap:
+                # Half steps only approach a size's limit, or zero. The proposal itself is on it.
+                if responses := self._ask(run.values):
+                    self._consider(responses)
                 break
             centre = self.best.links if self.best else links
             if not self.refining and (stalled or gap <= max(_REFINE_FROM_GAP, self.target_gap)):
@@ -83,6 +88,8 @@ class _Decomposition:
             step = 1 if not cuts else _BOLD_STEP if improved and self.refining else _STEP
             proposal = run.values
             links = centre + step * (proposal - centre)
+            if self.refining:
+                links[master.links.pv_kw] = proposal[master.links.pv_kw]
         if self.best and not incumbent.certified(self.limits):
             self._offer(self.best)
 
@@ -122,7 +129,7 @@ class _Decomposition:
             log.info("Round %d over %d days: %s", number, len(self.master.days), state)
 
     def _offer(self, best: _Candidate) -> None:
-        """Turn the candidate into a plan. This is at most one more round, even past a time limit."""
+        """Make a plan of the candidate: at most one more round, even past a time limit."""
         answers = []
         for day, columns, known in zip(
             self.master.days, self.master.columns, best.responses, strict=True

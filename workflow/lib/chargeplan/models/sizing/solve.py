@@ -91,7 +91,12 @@ def _audited(
             objective=costs.total,
             bound=min(incumbent.bound, costs.total),
             headline=_headline(problem, horizon, plan, costs) | incumbent.figures,
-            tables={"schedule": schedule_table(problem, horizon, plan)},
+            tables={
+                "schedule": schedule_table(problem, horizon, plan),
+                "bills": pd.DataFrame(
+                    costs.bill_by_season.items(), columns=["season", "bill_usd_per_month"]
+                ),
+            },
             notes=tuple(incumbent.notes),
         )
 

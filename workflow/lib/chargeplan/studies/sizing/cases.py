@@ -1,7 +1,5 @@
 """Turn settings and prepared data into a sizing problem, and solve it."""
 
-from typing import Any
-
 import pandas as pd
 
 from chargeplan.demand.station import station_demand
@@ -10,6 +8,7 @@ from chargeplan.models.sizing.solve import solve
 from chargeplan.schema import validate
 from chargeplan.studies.batch import CaseResult
 from chargeplan.studies.data import Data
+from chargeplan.studies.sizing.equipment import scaled_costs
 from chargeplan.studies.sizing.settings import SizingSettings
 
 _MONTHS_PER_YEAR = 12
@@ -54,14 +53,11 @@ def build_problem(
     def stepped(minutes: pd.Series) -> list[float]:
         return minutes.to_numpy().reshape(-1, settings.step_minutes).mean(axis=1).tolist()
 
-    def costed(section: dict[str, Any]) -> dict[str, Any]:
-        scale = settings.investment_multiplier
-        return {key: value * scale if "cost" in key else value for key, value in section.items()}
-
     content = settings.parameters(
         "step_minutes", "finance", "converters", "tariff", "battery", "pv", "grid", "robustness"
     )
-    content["battery"], content["pv"] = costed(content["battery"]), costed(content["pv"])
+    for name in ("battery", "pv"):
+        content[name] = scaled_costs(content[name], *[settings.investment_multiplier] * 2)
     if settings.battery.max_power_kw is None:
         content["battery"]["max_power_kw"] = settings.station.ports * settings.station.port_kw
     seasons = days["season"].unique()

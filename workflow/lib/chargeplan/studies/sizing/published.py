@@ -9,7 +9,8 @@ from chargeplan.models.sizing.audit import investment_per_year
 from chargeplan.models.sizing.plan import Sizes
 from chargeplan.studies.items import Published, within
 from chargeplan.studies.results import NotSolved, Results
-from chargeplan.studies.sizing.settings import BATTERY, DEMAND_TERMS, FINANCE, PV, SizingSettings
+from chargeplan.studies.sizing.equipment import BATTERY, PV
+from chargeplan.studies.sizing.settings import DEMAND_TERMS, FINANCE, SizingSettings
 
 Sized = Results[SizingSettings]
 

@@ -6,14 +6,11 @@ from pydantic import Field, model_validator
 
 from chargeplan.demand.station_settings import StationSettings
 from chargeplan.models.sizing.problem import (
-    BatteryTerms,
     Converters,
-    CyclePoint,
     DayDivisor,
     DemandTerms,
     Finance,
     Grid,
-    Kilowatts,
     Price,
     Pv,
     Robustness,
@@ -21,15 +18,10 @@ from chargeplan.models.sizing.problem import (
 from chargeplan.schema import Strict
 from chargeplan.solar.settings import PanelSettings
 from chargeplan.studies.settings import Cases, SolverSettings, StudySettings, Sweep, Sweeps, steps
+from chargeplan.studies.sizing.equipment import BATTERY, CONVERTERS, PV, BatterySettings
 
 Multiplier = Annotated[float, Field(ge=0, le=1000)]
-_CYCLES = {0.2: 25000, 0.4: 12500, 0.5: 9500, 0.6: 7400, 0.7: 5620, 0.8: 4350, 0.9: 3420, 1: 2800}
 _BUDGETS = [f"robustness.{name}_budget" for name in ("price", "demand", "pv")]
-
-
-class BatterySettings(BatteryTerms):
-    max_power_kw: Kilowatts | None = None
-    """The largest power rating on offer. Null is the station's own; zero rules a battery out."""
 
 
 class SizingSolver(SolverSettings):
@@ -38,21 +30,7 @@ class SizingSolver(SolverSettings):
 
 
 FINANCE = Finance(lifetime_years=20, interest_rate=0.04)
-CONVERTERS = Converters(ac_dc_efficiency=0.95, dc_dc_efficiency=0.95)
 DEMAND_TERMS = DemandTerms(window_minutes=15, monthly_charge_per_kw=10, annual_charge_per_kw=18)
-PV = Pv(cost_per_kw=2277, om_cost_per_kw_year=21, max_kw=300)
-BATTERY = BatterySettings(
-    energy_cost_per_kwh=695,
-    installation_cost_per_kwh=3.6,
-    power_cost_per_kw=300,
-    om_cost_per_kw_year=0,
-    charge_efficiency=0.98,
-    discharge_efficiency=0.98,
-    min_duration_hours=1,
-    max_duration_hours=8,
-    max_energy_change_kwh_per_minute=20,
-    cycle_life=[CyclePoint(depth_of_discharge=depth, cycles=n) for depth, n in _CYCLES.items()],
-)
 
 
 class ScenarioSettings(Strict):

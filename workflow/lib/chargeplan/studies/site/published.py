@@ -1,0 +1,3 @@
+"""A user's own site has no published figures."""
+
+CLAIMS: list[object] = []
