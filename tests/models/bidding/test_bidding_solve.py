@@ -182,3 +182,12 @@ def test_only_foresight_reacts_to_the_day_and_it_never_loses_by_that(seed):
         foresight.imbalance_cost + foresight.wear_cost
         <= causal.imbalance_cost + causal.wear_cost + 1e-9
     )
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("rate", [1e-5, 1e4])
+def test_the_plan_does_not_depend_on_the_currency(method, rate):
+    prices = {key: values for key, values in load("tiny").market if key.endswith("per_kwh")}
+    market = {key: [rate * price for price in values] for key, values in prices.items()}
+    solution = solve(load("tiny", market=market, storage={"price_per_kwh": 300 * rate}), method)
+    assert solution.tables["schedule"]["bid_kw"].tolist() == pytest.approx([60, 64])

@@ -19,6 +19,7 @@ class Day:
         self.deviation = np.array(market.price_deviation_per_kwh or np.zeros_like(self.price))
         self.shortage_price = np.array(market.shortage_price_per_kwh)
         self.surplus_price = np.array(market.surplus_price_per_kwh)
+        self.typical_price = float(np.mean(np.abs(self.price) + self.deviation)) or 1.0
         self.budget_steps = market.robust_budget_steps
         self.cap_imbalance = market.cap_imbalance
         self.demand_kw = np.array(problem.demand.scenarios_kw)

@@ -14,6 +14,9 @@ from chargeplan.solver.limits import Limits
 def solve_literal(problem: BiddingProblem, limits: Limits) -> tuple[Plan | None, float]:
     """The best plan that HiGHS finds for the model as written, if any, and its bound."""
     model = build_model(problem)
+    # The solver's tolerances are absolute, and would swallow very low prices.
+    unit = Day(problem).typical_price
+    model.cost.expr /= unit
     run = solve_model(model, limits)
     if not run.has_solution:
         return None, -np.inf
@@ -23,7 +26,7 @@ def solve_literal(problem: BiddingProblem, limits: Limits) -> tuple[Plan | None,
         values_of(model.grid_to_stations_kw),
         values_of(model.battery_to_stations_kw).reshape(len(model.scenarios), -1),
     )
-    return plan, run.bound
+    return plan, run.bound * unit
 
 
 def build_model(problem: BiddingProblem) -> pyo.ConcreteModel:

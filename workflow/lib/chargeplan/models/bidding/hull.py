@@ -24,7 +24,7 @@ class Hull:
         self.program = LinearProgram()
         self._unit_kw = max(day.most_discharge_kw, day.demand_kw.max() / 1e4) / 5 or 1.0
         self._unit_kwh = self._unit_kw * day.hours
-        self._unit_price = float(np.mean(np.abs(day.price) + day.deviation)) / 4 or 1.0
+        self._unit_price = day.typical_price / 4
         self.unit_cost = self._unit_kwh * self._unit_price
         self._add_discharging_mode()
         self._add_charging_mode()
