@@ -7,7 +7,6 @@ from chargeplan.demand.fleet import daily_profiles_kw
 from chargeplan.models.bidding.problem import BiddingProblem
 from chargeplan.models.bidding.solve import solve
 from chargeplan.schema import validate
-from chargeplan.solver.program import Floats
 from chargeplan.studies.batch import CaseResult
 from chargeplan.studies.bidding.demand_days import build_demand, reduce_days
 from chargeplan.studies.bidding.price_day import build_price_day
@@ -18,13 +17,7 @@ from chargeplan.studies.data import Data
 
 def solve_case(settings: BiddingSettings, data: Data) -> CaseResult:
     demand = demand_of(settings, data)
-    scenarios = scenarios_of(settings, data, demand)
-    problem = build_problem(
-        settings,
-        price_day_of(settings, data)["price_per_kwh"].to_numpy(),
-        daily_profiles_kw(demand)[scenarios["day"]],
-        scenarios["probability"].to_numpy(),
-    )
+    problem = problem_of(settings, data, demand)
     solver = settings.solver
     solution = solve(problem, solver.method, solver.gap, solver.time_limit_seconds)
     unseen_kw = daily_profiles_kw(demand[demand["held_out"]])
@@ -41,8 +34,8 @@ def solve_case(settings: BiddingSettings, data: Data) -> CaseResult:
         "start_charge_percent": round(100 * settings.storage.initial_soc, 8),
     }
     notes = list(solution.notes)
-    if len(scenarios) < settings.scenarios:
-        notes.append(f"The fleet has only {len(scenarios)} distinct day(s) to use as scenarios.")
+    if (distinct := len(problem.demand.probabilities)) < settings.scenarios:
+        notes.append(f"The fleet has only {distinct} distinct day(s) to use as scenarios.")
     tables = {**solution.tables, "trials": trials}
     return CaseResult(solution.summary() | place | means, tables, notes)
 
@@ -67,9 +60,9 @@ def price_day_of(settings: BiddingSettings, data: Data) -> pd.DataFrame:
     return data.prepared("price_day", plain, lambda: build_price_day(data.get("prices"), plain))
 
 
-def build_problem(
-    settings: BiddingSettings, price_per_kwh: Floats, scenarios_kw: Floats, probabilities: Floats
-) -> BiddingProblem:
+def problem_of(settings: BiddingSettings, data: Data, demand: pd.DataFrame) -> BiddingProblem:
+    scenarios = scenarios_of(settings, data, demand)
+    price_per_kwh = price_day_of(settings, data)["price_per_kwh"].to_numpy()
     # Shares of the size: twice and half a negative price would pay for buying and dumping.
     market, size = settings.market, np.abs(price_per_kwh)
     prices = {
@@ -86,6 +79,9 @@ def build_problem(
             "robust_budget_steps": settings.robust_budget_hours * 60 / settings.step_minutes,
             "cap_imbalance": market.cap_imbalance,
         },
-        "demand": {"scenarios_kw": scenarios_kw.tolist(), "probabilities": probabilities.tolist()},
+        "demand": {
+            "scenarios_kw": daily_profiles_kw(demand)[scenarios["day"]].tolist(),
+            "probabilities": scenarios["probability"].tolist(),
+        },
     }
     return validate(BiddingProblem, content, "the bidding problem")

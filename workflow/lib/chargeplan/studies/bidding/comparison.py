@@ -29,9 +29,12 @@ class Difference:
     def dearer(self) -> bool:
         return self.percent > self.margin_percent
 
+    def against(self, rival: str) -> str:
+        return f"{self} {'than' if self.cheaper or self.dearer else 'as'} {rival}"
+
     def __str__(self) -> str:
         if not (self.cheaper or self.dearer):
-            return f"the same within {self.margin_percent:.2f} %"
+            return f"the same (±{self.margin_percent:.2f} %)"
         return f"{abs(self.percent):.2f} % {'less' if self.cheaper else 'more'}"
 
 

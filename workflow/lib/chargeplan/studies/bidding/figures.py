@@ -102,7 +102,8 @@ def mean_costs(results: Bids) -> Picture:
     legend_below(figure, columns=5)
     caption = (
         "Mean settled cost (Fig. 5). Bars are each plan's certified gap, at most "
-        f"{gap_percent(rows).max():.2f} %; points closer than that do not differ."
+        f"{gap_percent(rows).max():.2f} %; uncertainty.csv adds the sampling error, "
+        "within which points do not differ either."
     )
     return Picture("mean_costs", figure, caption)
 

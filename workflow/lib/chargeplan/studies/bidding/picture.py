@@ -32,6 +32,7 @@ def draw_bids(
     figure, (price, market, battery, stored) = new_figure(
         finding, 4, 1, 7.4, sharex=True, height_ratios=[1, 2, 1.4, 1.2]
     )
+    battery.use_sticky_edges = False
     hours = np.arange(len(schedule) + 1) * step_minutes / 60
     price.stairs(
         1000 * schedule["price_per_kwh"], hours, baseline=None, color=plotting.PURPLE, lw=2
@@ -63,8 +64,6 @@ def draw_bids(
     labels = ("Price, $/MWh", "Market, kW", "Battery, kW", "Stored, kWh")
     for axes, label in zip(figure.axes, labels, strict=True):
         axes.set_ylabel(label)
-    for axes in (market, battery):
-        axes.use_sticky_edges = False
     hour_axis(stored, hours[-1])
     figure.align_ylabels()
     legend_below(figure)

@@ -13,12 +13,11 @@ from chargeplan.studies.bidding.comparison import (
     Bids,
     deterministic_plan,
     difference,
-    gap_percent,
     grid_point,
     uncertainty_grid,
 )
 from chargeplan.studies.bidding.tables import battery_price_rows
-from chargeplan.studies.bidding.yearly import PAPER_YEAR, Year, settled_year
+from chargeplan.studies.bidding.yearly import PAPER_YEAR, Year, settled_year, storage_effect
 from chargeplan.studies.items import Published, within
 from chargeplan.studies.results import NotSolved
 
@@ -65,8 +64,7 @@ def yearly_costs(results: Bids) -> list[Published]:
     alone = settled_year(results, "causal").without_storage
     rows = [_scale("Table 2: cost with no storage, $/year", PAPER_YEAR.without_storage, alone)]
     for name, words in SETTLED.items():
-        plans = results.case("complete"), results.case("complete_no_storage")
-        change = difference(results, *plans, name)
+        change = storage_effect(results, name)
         quantity = f"Table 2: cost with storage, settled {words}"
         rows.append(_direction(quantity, "less", str(change), change.cheaper))
     return rows
@@ -182,15 +180,14 @@ def depth_wear_costs_more(results: Bids) -> list[Published]:
 
 
 def depth_wear_favours_a_high_start(results: Bids) -> list[Published]:
-    rows = results.sweep("start_charge")
-    lines = [rows[rows["wear_model"] == kind].set_index("value") for kind in ("linear", "depth")]
-    extra = (lines[1]["objective"].groupby(level=0).min() - lines[0]["objective"]).dropna()
-    if len(extra) < 2:
-        raise NotSolved("the sweep start_charge under both wear models")
-    margin = (gap_percent(rows) / 100 * rows["objective"].abs()).max() + 0.005
-    low, high = extra.iloc[0], extra.iloc[-1]
-    quantity = "Fig. 7: what depth wear adds to the day, from the lowest start to the highest"
-    return [_direction(quantity, "falls", f"${low:,.2f} to ${high:,.2f}", high < low - margin)]
+    rows = results.sweep("start_charge").query("wear_model == 'depth'")
+    starts = rows["start_charge_percent"]
+    high = starts > (starts.min() + starts.max()) / 2
+    if not high.any():
+        raise NotSolved("the sweep start_charge at two starts under depth wear")
+    holds = rows["objective"][high].min() < rows["bound"][~high].astype(float).min()
+    best = f"{starts[rows['objective'].idxmin()]:g} %"
+    return [_direction("Fig. 7: the cheapest start under depth wear", "high", best, holds)]
 
 
 def depth_wear_cycles_less(results: Bids) -> list[Published]:

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from chargeplan.demand.fleet_settings import FleetSettings
 from chargeplan.models.bidding.problem import MOST_SCENARIOS, Amount, Battery, Degradation
-from chargeplan.schema import Strict
+from chargeplan.schema import Positive, Strict
 from chargeplan.studies.settings import (
     Cases,
     Overrides,
@@ -76,8 +76,10 @@ class TrialSettings(Strict):
 
 
 class BiddingSolver(SolverSettings):
-    gap: Annotated[float, Field(ge=0, lt=1)] | None = 0.001
+    gap: Annotated[float, Field(ge=0, lt=1)] | None = 0.0005
     """The relative gap to certify. Null takes the model's default."""
+    time_limit_seconds: Positive | None = 300.0
+    """Wall time per solve, after which the best audited plan is kept and marked."""
     method: Literal["hull", "dive", "reference"] = "hull"
     """`dive` never branches, and reports the gap that is left."""
 

@@ -1,7 +1,7 @@
 """The bidding study's question and answer."""
 
 from chargeplan.studies.bidding.comparison import SETTLED, Bids, difference
-from chargeplan.studies.bidding.yearly import PAPER_YEAR, settled_year
+from chargeplan.studies.bidding.yearly import PAPER_YEAR, settled_year, storage_effect
 from chargeplan.studies.items import Story, dollars
 
 _ERRATA = (
@@ -17,6 +17,10 @@ _ERRATA = (
     "With one scenario, energy sold to the grid and energy sent to the stations earn the same, "
     "so Fig. 9's split is arbitrary. Here the stations come first.",
 )
+_RIVALS = {
+    "complete_no_storage": "with no battery",
+    "deterministic": "with a plan for one typical day",
+}
 _DAYS = {"weekday": "weekdays", "weekend": "weekend days", "all": "days of the whole week"}
 
 
@@ -30,18 +34,20 @@ def headline_answer(results: Bids) -> Story:
         (f"{plan['bid_kwh']:,.0f} kWh", "bid for the day"),
         (dollars(plan["causal_usd"]), "a day, settled causally"),
     ]
-    for case, rival in (
-        ("complete_no_storage", "with no battery"),
-        ("deterministic", "by planning on one day and one price"),
-    ):
+    for case, rival in _RIVALS.items():
         if results.has(case):
             foresight, causal = (difference(results, plan, results.case(case), n) for n in SETTLED)
-            answer += f" Against the cost {rival}, it is {causal} ({foresight} with foresight)."
+            answer += f" It is {causal.against(rival)}, or {foresight} given foresight."
     if results.has("complete_no_storage"):
         for name, words in reversed(SETTLED.items()):
-            saving = settled_year(results, name).saving()
-            verb = "saved" if saving >= 0 else "lost"
-            key_figures.append((dollars(abs(saving)), f"{verb} a year by the battery, {words}"))
+            effect, saving = storage_effect(results, name), settled_year(results, name).saving()
+            verb = "saved" if effect.cheaper else "lost" if effect.dearer else None
+            key_figures.append(
+                (dollars(abs(saving)), f"{verb} a year by the battery, settled {words}")
+                if verb
+                else ("No clear saving", f"from the battery, settled {words}")
+            )
+    prices = results.data["price_day"].attrs
     fleet, demand = results.settings.fleet, results.data["fleet_demand"].attrs
     return Story(
         title="Bidding for charging stations in the day-ahead market",
@@ -54,7 +60,7 @@ def headline_answer(results: Bids) -> Story:
             f"{_DAYS[fleet.day_type]}. Long trips need a further "
             f"{demand['shortfall_kwh_per_day']:,.0f} kWh a day elsewhere. The paper's demand and "
             "prices are lost.",
-            f"Prices are those of {results.data['price_day'].attrs['selected']}, and clear up to "
+            f"Prices are those of {prices['selected']}, {prices['source']}. They clear up to "
             f"{100 * settings.market.deviation_share:g} % higher, evenly and independently by "
             "step. Every bid is accepted, and none moves the price.",
             "Settled causally, the battery keeps to its mean planned schedule whatever the demand. "

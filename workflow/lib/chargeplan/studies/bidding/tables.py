@@ -13,7 +13,7 @@ from chargeplan.studies.bidding.comparison import (
     gap_percent,
     uncertainty_grid,
 )
-from chargeplan.studies.bidding.yearly import PAPER_YEAR, Year, settled_year
+from chargeplan.studies.bidding.yearly import PAPER_YEAR, Year, settled_year, storage_effect
 from chargeplan.studies.items import Table, settings_table
 from chargeplan.studies.results import NotSolved
 
@@ -45,7 +45,9 @@ def cases(results: Bids) -> Table:
 
 
 def yearly(results: Bids) -> Table:
-    years = {f"Settled {words}": settled_year(results, name) for name, words in SETTLED.items()}
+    titles = {f"Settled {words}": name for name, words in SETTLED.items()}
+    years = {title: settled_year(results, name) for title, name in titles.items()}
+    margins = {title: storage_effect(results, n).margin_percent for title, n in titles.items()}
     alone = years["Settled causally"].without_storage
     years = {"No storage": Year(alone, alone, 0, 0, 0), **years, "The paper's": PAPER_YEAR}
     rows = [
@@ -56,6 +58,7 @@ def yearly(results: Bids) -> Table:
             "wear_usd": year.wear,
             "total_usd": year.total(),
             "saving_percent": year.saving_percent(),
+            "margin_percent": margins.get(name),
             "payback_years": year.payback_years(),
             "benefit_usd": year.benefit,
             "paper_style_total_usd": year.total(as_paper=True),
@@ -65,7 +68,8 @@ def yearly(results: Bids) -> Table:
     ]
     note = (
         "365 times the mean settled day. The benefit is the fall in the stations' cost, so the "
-        "total already has it; the paper subtracts it again."
+        "total already has it; the paper subtracts it again. A saving within its margin (the "
+        "certified gap, or two standard errors) means nothing."
     )
     return Table("yearly", "A year with and without storage (Table 2)", pd.DataFrame(rows), note)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from chargeplan.studies.bidding.comparison import Bids, percent_of
+from chargeplan.studies.bidding.comparison import Bids, Difference, difference, percent_of
 
 DAYS_PER_YEAR = 365
 
@@ -47,9 +47,14 @@ class Year:
 PAPER_YEAR = Year(311_092, stations=263_771, charging=27_185, wear=3_627, investment=300_000)
 
 
-def settled_year(results: Bids, settlement: str, case: str = "complete") -> Year:
+def storage_effect(results: Bids, settlement: str) -> Difference:
+    plans = results.case("complete"), results.case("complete_no_storage")
+    return difference(results, *plans, settlement)
+
+
+def settled_year(results: Bids, settlement: str) -> Year:
     """The mean settled day, taken for every day of the year."""
-    plan, storage = results.case(case), results.settings_of(case).storage
+    plan, storage = results.case("complete"), results.settings_of("complete").storage
     return Year(
         without_storage=DAYS_PER_YEAR * results.case("complete_no_storage")[f"{settlement}_usd"],
         stations=_yearly(plan, "settled_stations_usd", f"{settlement}_imbalance_usd"),
