@@ -5,7 +5,9 @@ from pathlib import Path
 from chargeplan.config.root import STUDIES
 from chargeplan.locations import RESOURCES, ROOT
 from chargeplan.pipeline.digest import code_digest
+from chargeplan.pipeline.locks import clear_stale_locks
 from chargeplan.pipeline.plan import Needs, Plan, forget_solved, refusals
+from chargeplan.retrieve.settings import DOWNLOADS
 
 ENVIRONMENT = str(ROOT / "workflow" / "envs" / "chargeplan.yaml")
 REPORT = ["results/report.html", "results/published.csv"]

@@ -18,7 +18,7 @@ def nearest_in_year(
     years_apart = np.abs(wanted.year.to_numpy()[:, None] - available.year.to_numpy())
     rank = 1000 * apart + years_apart
     if same_day_type:
-        rank += 10**6 * ((wanted.dayofweek >= 5)[:, None] != (available.dayofweek >= 5))
+        rank += 10**6 * ((wanted.day_of_week >= 5)[:, None] != (available.day_of_week >= 5))
     exact = available.get_indexer(wanted)
     chosen = np.where(exact >= 0, exact, rank.argmin(axis=1))
     return chosen, apart[np.arange(len(wanted)), chosen]
@@ -26,4 +26,4 @@ def nearest_in_year(
 
 def _day_of_year(dates: pd.DatetimeIndex) -> NDArray[np.intp]:
     """Counted as in a common year, so that the same date has the same number in every year."""
-    return np.asarray(dates.dayofyear - (dates.is_leap_year & (dates.month > 2)), dtype=np.intp)
+    return np.asarray(dates.day_of_year - (dates.is_leap_year & (dates.month > 2)), dtype=np.intp)

@@ -11,8 +11,7 @@ from importlib import import_module, metadata
 from pathlib import Path
 
 from chargeplan.errors import ChargeplanError
-
-KINDS = ("travel", "sessions", "load", "weather", "prices", "tariff")
+from chargeplan.readers.catalogue import KINDS
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -53,7 +52,7 @@ def _parser() -> argparse.ArgumentParser:
     solve.add_argument("--out", type=Path, metavar="FOLDER", help="write the schedule here")
 
     inspect = commands.add_parser("inspect", help="show what was understood of an input file")
-    inspect.add_argument("kind", choices=KINDS)
+    inspect.add_argument("kind", choices=list(KINDS))
     inspect.add_argument("file", nargs="+", help="one or more files, zips, gzips or globs")
 
     bill = commands.add_parser("bill", help="monthly bills of a load under a URDB tariff")

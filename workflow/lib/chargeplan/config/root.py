@@ -8,6 +8,7 @@ from pydantic import Field, create_model
 from chargeplan.errors import InputError, suggest
 from chargeplan.locations import LIBRARY
 from chargeplan.readers.sources import Inputs
+from chargeplan.retrieve.settings import RetrieveSettings
 from chargeplan.schema import Seed, Strict, merged, validate
 from chargeplan.studies.settings import settings_class
 
@@ -37,6 +38,8 @@ class Common(Strict):
     """Your own files. A study may override one under its own `inputs`."""
     travel: TravelSettings = TravelSettings()
     report: ReportSettings = ReportSettings()
+    retrieve: RetrieveSettings = RetrieveSettings()
+    """Used only when an input names a path under downloads/."""
 
 
 _SECTIONS: dict[str, Any] = {

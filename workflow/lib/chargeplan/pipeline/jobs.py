@@ -43,4 +43,4 @@ def announce(attrs: Mapping[str, Any]) -> None:
     for reason, count in attrs.get("dropped", {}).items():
         log.warning("%s: dropped %s (%s)", source, f"{count:,}", reason)
     for note in attrs.get("notes", []):
-        log.warning("%s: %s", source, note)
+        log.warning("%s: %s", source, note.removeprefix(f"{source}: "))

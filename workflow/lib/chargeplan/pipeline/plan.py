@@ -11,6 +11,7 @@ from chargeplan.config.root import STUDIES, Common, load_config
 from chargeplan.errors import ChargeplanError, InputError
 from chargeplan.pipeline.jobs import REFUSED
 from chargeplan.readers.sources import Inputs, Source, matching_files
+from chargeplan.retrieve.settings import is_download
 from chargeplan.studies.settings import StudySettings, batch_cases, expand_cases
 
 INPUT_KINDS = tuple(Inputs.model_fields)
@@ -91,7 +92,14 @@ class Plan:
     def files(self, scope: str, kind: str) -> list[str]:
         source = self._source(scope, kind)
         key = f"config, {self.setting(scope, kind)}.path"
-        return [str(path) for path in source.files(key)] if source else []
+        if not source:
+            return []
+        entries = [source.path] if isinstance(source.path, str) else source.path
+        return [
+            str(path)
+            for entry in entries
+            for path in ([entry] if is_download(entry) else Source(path=entry).files(key))
+        ]
 
     def _source(self, scope: str, kind: str) -> Source | None:
         study = scope.strip("/")

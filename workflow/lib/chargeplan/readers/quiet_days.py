@@ -20,7 +20,7 @@ def classify_days(
         # By weekday, so that an office's weekends are quiet and not missing. By nearby weeks,
         # so that the early years of a growing site are judged by their own rate.
         logged = counts.where(~empty | (spell_days < _SURELY_MISSING_DAYS))
-        usual = logged.groupby(logged.index.dayofweek).transform(
+        usual = logged.groupby(logged.index.day_of_week).transform(
             lambda weeks: weeks.rolling(27, center=True, min_periods=1).mean().fillna(weeks.mean())
         )
         missing = usual.where(empty, 0).groupby(spell).transform("sum") >= _EXPECTED_SESSIONS

@@ -56,7 +56,7 @@ def _repeated_hour(stamps: pd.Series) -> pd.Series:
     marks = pd.Series(False, stamps.index)
     for day, night in twice.groupby(twice.dt.normalize()):
         marks[night.index] = (
-            day.dayofweek == 6
+            day.day_of_week == 6
             and day.month in (4, 9, 10, 11)
             and night.max() - night.min() < HOUR
             and night.max() <= day + 4 * HOUR

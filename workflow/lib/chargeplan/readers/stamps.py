@@ -175,7 +175,9 @@ def _clock(fields: pd.DataFrame, day_first: bool) -> pd.Series:
     day = np.select([year_first, named_a, named_b | day_first], [c, b, a], b)
     valid = (year >= 1800) & (year <= 2200) & (month >= 1) & (month <= 12) & (day >= 1)
     months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype("int64").astype("M8[M]")
-    first, after = (start.astype("M8[D]").astype("int64") for start in (months, months + 1))
+    first, after = (
+        start.astype("M8[D]").astype("int64") for start in (months, months + np.timedelta64(1, "M"))
+    )
     days = np.where(valid & (day <= after - first), first + day - 1, np.nan)
     seconds = (days * 86400 + fields["seconds"]).fillna(fields["unix_seconds"]).round()
     return pd.to_datetime(seconds.astype("Int64"), unit="s").astype("datetime64[ns]")

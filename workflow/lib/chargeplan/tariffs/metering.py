@@ -37,7 +37,7 @@ def meter(tariff: UtilityTariff, load: pd.DataFrame, whole_months: bool = False)
     pieces = _pieces(load, math.gcd(tariff.window_minutes, 60))
     clock = pieces["clock"].dt
     for kind in ("energy", "demand"):
-        pieces[kind] = periods_at(tariff, kind, clock.month, clock.dayofweek >= 5, clock.hour)
+        pieces[kind] = periods_at(tariff, kind, clock.month, clock.day_of_week >= 5, clock.hour)
     pieces["window"] = clock.floor(f"{tariff.window_minutes}min")
     pieces["hour"] = clock.floor("h")
     usages = []

@@ -36,13 +36,13 @@ def synthetic_year(name: SeriesName, seed: int) -> pd.DataFrame:
     random = np.random.default_rng([seed, list(price_statistics()).index(name)])
     profiles = [
         statistics["profiles"][season]["weekend" if weekday >= 5 else "weekday"]
-        for season, weekday in zip(season_of(starts), starts.dayofweek, strict=True)
+        for season, weekday in zip(season_of(starts), starts.day_of_week, strict=True)
     ]
     mean = np.array([profile["mean"][h] for profile, h in zip(profiles, starts.hour, strict=True)])
     daily_sd, hourly_sd = (
         np.array([p[key] for p in profiles]) for key in ("daily_sd", "hourly_sd")
     )
-    daily = _autocorrelated(366, statistics["daily_lag1"], random)[starts.dayofyear - 1]
+    daily = _autocorrelated(366, statistics["daily_lag1"], random)[starts.day_of_year - 1]
     hourly = _autocorrelated(len(starts), statistics["hourly_lag1"], random)
     values = _onto_quantiles(mean + daily_sd * daily + hourly_sd * hourly, statistics)
     if "peak_mw" in statistics:

@@ -13,7 +13,7 @@ def typical_days(site: Site) -> tuple[list[ModelDay], dict[pd.Period, float]]:
 
     A season is billed on the terms of its best-recorded month.
     """
-    seasons, weekend = season_of(site.dates), site.dates.dayofweek >= 5
+    seasons, weekend = season_of(site.dates), site.dates.day_of_week >= 5
     hourly_kw = site.demand_kw.reshape(len(site.dates), 24, -1).mean(axis=2)
     days, weights = [], {}
     for season in dict.fromkeys(seasons):

@@ -149,7 +149,7 @@ class Site:
     def _day(self, day: ModelDay, terms: MonthTerms) -> dict[str, Any]:
         date, window = self.dates[day.row], self.tariff.window_minutes
         minutes = np.arange(0, 1440, self.settings.step_minutes)
-        calendar = day.month.month, date.dayofweek >= 5
+        calendar = day.month.month, date.day_of_week >= 5
         energy = periods_at(self.tariff, "energy", *calendar, minutes // 60).tolist()
         demand = periods_at(self.tariff, "demand", *calendar, minutes // window * window // 60)
         market = self.market_price[day.row]

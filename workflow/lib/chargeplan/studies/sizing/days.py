@@ -44,7 +44,7 @@ def choose_days(
         for season in SEASONS:
             in_group = season_of(dates) == season
             if prices is not None:
-                in_group &= (dates.dayofweek >= 5) == (day_type == "weekend")
+                in_group &= (dates.day_of_week >= 5) == (day_type == "weekend")
             group = np.flatnonzero(in_group)
             medoids = representative_days(features[group], settings.days_per_group)
             for label, row in enumerate(group[medoids.rows]):

@@ -1,0 +1,1 @@
+"""Download public input files. Fetching is kept apart from reading."""

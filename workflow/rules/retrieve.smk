@@ -1,0 +1,26 @@
+# These run only when an input names a path under downloads/. They are local rules, because
+# compute nodes often have no internet, and so that keys never enter a job's submission.
+
+for service, path in DOWNLOADS.items():
+
+    rule:
+        """Download one public file."""
+        name:
+            f"retrieve_{service}"
+        output:
+            path,
+        log:
+            f"results/logs/{path}.log",
+        priority: 20
+        localrule: True
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            mem_mb=growing(1000),
+            runtime=growing(60),
+        params:
+            service=service,
+            addresses=plan.config.retrieve.of(service),
+        script:
+            "../../scripts/retrieve.py"
