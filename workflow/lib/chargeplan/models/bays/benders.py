@@ -101,7 +101,7 @@ class _Network:
     def optimality_cut(self, line_price: Floats) -> _Cut:
         station, unit = self._station, self._station.cost_unit
         costs = cycle_costs(station, self.samples, station.price + line_price)
-        return _Cut(costs[self._cycles] / unit, float(line_price @ station.headroom) / unit, True)
+        return _Cut(costs[self._cycles] / unit, station.rent(line_price) / unit, True)
 
     def master(self, cuts: list[_Cut], open_cycles: Flags, ceiling: float) -> LinearProgram:
         """Eqs. 19-21."""
@@ -154,11 +154,14 @@ class _Network:
         most = station.energy_to_brim[bay, first]
         program.add_rows("full", len(bay), (1, rate, cycle), (-least, cycles), lower=0)
         program.add_rows("brim", len(bay), (1, rate, cycle), (-most, cycles), upper=0)
-        program.add_rows("line", station.steps, (1, rate, step), upper=station.headroom)
+        width = station.in_tiers(station.headroom)
+        tiers = program.add_columns("tiers", width.shape, upper=width)
+        program.add_rows("line", station.steps, (1, rate, step), (-1, tiers), upper=0)
         program.add_rows(
             "cost_with_least_wear",
             1,
             (station.price[step] / station.cost_unit, rate),
+            (station.tier_cost[:, None] / station.cost_unit, tiers),
             (station.wear * least**2 / np.maximum(length, 1) / station.cost_unit, cycles),
             (-1, program.columns["cost"]),
             upper=0,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chargeplan.models.bays.master import Master, Mixture, Supply
+from chargeplan.models.bays.master import Master, Mixture
 from chargeplan.models.bays.paths import Prices, best_days
 from chargeplan.models.bays.search import Search
 from chargeplan.models.bays.station import Flags, Station
@@ -32,23 +32,22 @@ class Relaxation:
 def generate_columns(search: Search) -> Relaxation:
     """Give the search the relaxation's bound and the dive's plan."""
     station, limits = search.station, search.limits
-    supply = Supply.free(station)
-    root = relax(station, supply, limits)
+    root = _relax(station, limits)
     search.prove(root.bound)
     if math.isfinite(root.bound):
-        search.try_unloading(dive(station, supply, root, limits))
+        search.try_unloading(_dive(station, root, limits))
     return root
 
 
-def relax(station: Station, supply: Supply, limits: Limits) -> Relaxation:
+def _relax(station: Station, limits: Limits) -> Relaxation:
     """The bound for bays that may each mix several days."""
     prices, everyone = Prices.zero(station), np.ones(station.bays, dtype=bool)
     never = np.zeros((station.bays, station.steps + 1), dtype=bool)
     start = Relaxation(-math.inf, prices, Mixture.of(best_days(station, prices, never, everyone)))
-    return _generate(station, supply, start, limits)
+    return _generate(station, start, limits)
 
 
-def dive(station: Station, supply: Supply, root: Relaxation, limits: Limits) -> Flags:
+def _dive(station: Station, root: Relaxation, limits: Limits) -> Flags:
     """Unloadings near the relaxation. They meet the limits as a rule, but not always.
 
     Bays with one day keep its unloadings. Of the others, the most decided fifth are rounded
@@ -66,11 +65,11 @@ def dive(station: Station, supply: Supply, root: Relaxation, limits: Limits) -> 
             return mixture.days.unload[heaviest]
         kept = mixture.keeping(np.union1d(heaviest, np.flatnonzero(free[mixture.bay])))
         start = Relaxation(-math.inf, node.prices, kept)
-        node = _generate(station, supply, start, limits, only=free)
+        node = _generate(station, start, limits, only=free)
 
 
 def _generate(
-    station: Station, supply: Supply, start: Relaxation, limits: Limits, only: Flags | None = None
+    station: Station, start: Relaxation, limits: Limits, only: Flags | None = None
 ) -> Relaxation:
     """Add days until the master meets the bound.
 
@@ -79,18 +78,18 @@ def _generate(
     free = np.ones(station.bays, dtype=bool) if only is None else only
     alone = ~free if only is None else only
     labels = np.where(alone, _BLOCKS + np.arange(station.bays), np.cumsum(~alone) % _BLOCKS)
-    master = Master(station, supply, np.unique(labels, return_inverse=True)[1])
+    master = Master(station, np.unique(labels, return_inverse=True)[1])
     master.start_from(start.mixture)
     unload = start.mixture.days.unload[start.mixture.heaviest]
     bound, best, rises = start.bound, start.prices, 0
     close_enough = limits.with_gap(max(limits.gap / 10, 1e-8))
-    dearest = _dearest_cost(station, supply)
+    dearest = _dearest_cost(station)
 
     def found_columns(prices: Prices) -> bool:
         nonlocal bound, best
         days = best_days(station, prices, unload, free)
         value = prices.day_values(station, days).sum() + prices.stock @ station.needed
-        if (value := float(value) - supply.rent(prices.line)) > bound:
+        if (value := float(value) - station.rent(prices.line)) > bound:
             bound, best = value, prices
         return master.add_improving(days)
 
@@ -112,8 +111,8 @@ def _generate(
     return Relaxation(math.inf if bound > dearest else bound, best, master.mixture())
 
 
-def _dearest_cost(station: Station, supply: Supply) -> float:
+def _dearest_cost(station: Station) -> float:
     """More than any plan costs, so that a bound above it proves that there is none."""
     per_unit = np.maximum(station.price + station.wear * station.max_rate.max(), 0)
-    most = per_unit @ station.headroom + (supply.width @ supply.cost).sum()
+    most = (per_unit + station.tier_cost.max()) @ station.headroom
     return float(most + 1e-4 * station.cost_unit)

@@ -4,7 +4,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from chargeplan.errors import InputError
-from chargeplan.models.bays.station import ROUNDING, Flags, Station
+from chargeplan.models.bays.station import Flags, Station
 from chargeplan.solver.algebraic import values_of
 
 _MOST_BINARIES = 50_000
@@ -69,7 +69,7 @@ def build_model(station: Station) -> pyo.ConcreteModel:
 
     @model.Expression(model.steps)
     def total_rate(m: pyo.Model, step: int) -> pyo.Expression:
-        """Eq. 35."""
+        """R of Eq. 35."""
         return sum(m.rate[:, step])
 
     @model.Constraint(model.steps)
@@ -88,24 +88,6 @@ def build_model(station: Station) -> pyo.ConcreteModel:
         return m.energy_cost + station.wear * sum(rate**2 for rate in m.rate.values())
 
     return model
-
-
-def tighten(model: pyo.ConcreteModel, station: Station) -> None:
-    """Two families of rows that the paper lacks. They cut off only fractional unloadings."""
-
-    @model.Constraint(model.bays, model.steps)
-    def full_battery_leaves(m: pyo.Model, bay: int, step: int) -> pyo.Expression:
-        return m.kept[bay, step] <= m.soc[bay, step] - station.full_soc * m.unload[bay, step]
-
-    @model.Constraint(model.bays, model.steps)
-    def shortest_cycle(m: pyo.Model, bay: int, first: int) -> pyo.Expression:
-        least = station.energy_to_full[bay, first:-1].min() - ROUNDING
-        later = range(first + 1, station.steps + 1)
-        too_soon = [t for t in later if (t - first) * station.max_rate[bay] < least]
-        loaded = m.unload[bay, first] if first else 1
-        if not too_soon:
-            return pyo.Constraint.Skip
-        return loaded + sum(m.unload[bay, t] for t in too_soon) <= 1
 
 
 def unloadings_of(model: pyo.ConcreteModel) -> Flags:

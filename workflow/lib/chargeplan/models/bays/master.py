@@ -18,24 +18,6 @@ _NEGLIGIBLE = 1e-8
 
 
 @dataclass(frozen=True)
-class Supply:
-    """The line's headroom, in tiers of rising cost."""
-
-    width: Floats
-    """By step and tier."""
-    cost: Floats
-    """Per unit drawn, by tier."""
-
-    @classmethod
-    def free(cls, station: Station) -> Self:
-        return cls(station.headroom[:, None], np.zeros(1))
-
-    def rent(self, line_price: Floats) -> float:
-        """The most that the line could earn at these prices."""
-        return float((self.width * np.maximum(line_price[:, None] - self.cost, 0)).sum())
-
-
-@dataclass(frozen=True)
 class Mixture:
     """Days by rising bay. A bay's days differ in their unloadings, and their weights sum to 1."""
 
@@ -64,14 +46,13 @@ class Master:
     The line and stock rows may be broken at a penalty, so there is always a solution.
     """
 
-    def __init__(self, station: Station, supply: Supply, block_of_bay: Indices) -> None:
+    def __init__(self, station: Station, block_of_bay: Indices) -> None:
         self._station, self._block_of_bay = station, block_of_bay
-        self._penalty = _FIRST_PENALTY + supply.cost.max() / station.cost_unit
+        self._penalty = _FIRST_PENALTY
         steps, due = station.steps, station.needed[station.deadlines]
         program = LinearProgram()
-        tiers = program.add_columns(
-            "tiers", supply.width.T.shape, upper=supply.width.T, cost=self._scaled(supply.cost)
-        )
+        width, cost = station.in_tiers(station.headroom), station.tier_cost / station.cost_unit
+        tiers = program.add_columns("tiers", width.shape, upper=width, cost=cost[:, None])
         over = program.add_columns("overload", steps, cost=self._penalty)
         short = program.add_columns("shortage", len(due), cost=self._penalty)
         program.add_rows("line", steps, (-1, tiers), (-1, over), upper=0)
@@ -87,9 +68,6 @@ class Master:
             primal_feasibility_tolerance=1e-9,
             dual_feasibility_tolerance=1e-9,
         )
-
-    def _scaled(self, cost: Floats) -> Floats:
-        return cost[:, None] / self._station.cost_unit
 
     def start_from(self, mixture: Mixture) -> None:
         """Bays that share a block must have one day each."""

@@ -6,6 +6,7 @@ Its cuts are valid but nearly empty, so the master all but enumerates the plans.
 import numpy as np
 
 from chargeplan.errors import InputError
+from chargeplan.models.bays.benders import benders
 from chargeplan.models.bays.cycles import WaterFilling
 from chargeplan.models.bays.search import Search
 from chargeplan.models.bays.station import Flags, Station
@@ -13,19 +14,31 @@ from chargeplan.solver.highs import Highs
 from chargeplan.solver.limits import Limits
 from chargeplan.solver.program import Floats, LinearProgram
 
-_MOST_BINARIES = 24
+_MOST_BINARIES = 72
+_MOST_ITERATIONS = 200
 _VIOLATION_TOLERANCE = 1e-8
 
 
 def printed_benders(search: Search) -> None:
+    """If the printed cuts do not close the gap in good time, cuts on cycles finish the job."""
+    if (size := search.station.bays * search.station.steps) > _MOST_BINARIES:
+        raise InputError(
+            f"The method benders_printed takes at most {_MOST_BINARIES} bays × steps, and the "
+            f"problem has {size:,}. Use the method benders."
+        )
+    _iterate(search)
+    search.figures["printed_iterations"] = len(search.iterations)
+    if not search.is_over:
+        search.notes.append(
+            f"The printed cuts had not converged after {len(search.iterations)} iterations, so "
+            "cuts on cycle variables took over."
+        )
+        benders(search)
+
+
+def _iterate(search: Search) -> None:
     """Steps 1 to 5 of section III-B."""
     station, limits = search.station, search.limits
-    if station.bays * station.steps > _MOST_BINARIES and limits.time_limit_seconds is None:
-        raise InputError(
-            f"The method benders_printed may never end beyond {_MOST_BINARIES} bays × steps, and "
-            f"this problem has {station.bays * station.steps:,}. Use the method benders, or set "
-            "a time limit."
-        )
     unit = station.cost_unit
     master = LinearProgram()
     cost = master.add_columns("cost", 1, lower=station.cost_floor / unit, cost=1)
@@ -34,7 +47,7 @@ def printed_benders(search: Search) -> None:
     for deadline in station.deadlines:
         master.add_rows("stock", 1, (1, chosen[:, : deadline + 1]), lower=station.needed[deadline])
     tried: set[bytes] = set()
-    while not search.is_over:
+    while not search.is_over and len(tried) < _MOST_ITERATIONS:
         run = Highs(master, mip_feasibility_tolerance=1e-9).run(limits.with_gap(0))
         search.prove(run.bound * unit)
         if not run.has_solution or (unload := run.values[chosen] > 0.5).tobytes() in tried:

@@ -42,6 +42,7 @@ def best_rates(station: Station, unload: Flags) -> Rates:
     marginal = station.price + 2 * station.wear * (0 if curved is None else curved)
     highs.set_bounds(overload, run.values[overload], run.values[overload])
     highs.set_costs(rate, marginal / unit)
+    highs.set_costs(program.columns["tiers"], station.tier_cost[:, None] / unit)
     if (cheapest := highs.run(Limits())).ending is Ending.OPTIMAL:
         run = cheapest
     best = run.values[rate].clip(0, station.max_rate[:, None]) if curved is None else curved
@@ -56,7 +57,9 @@ def _charging_program(station: Station, unload: Flags) -> LinearProgram:
     top, program = station.max_rate[:, None], LinearProgram()
     rate = program.add_columns("rate", opens.shape, upper=top, cost=station.price)
     overload = program.add_columns("overload", station.steps, upper=0, cost=1)
-    program.add_rows("line", station.steps, (1, rate), (-1, overload), upper=station.headroom)
+    width = station.in_tiers(station.headroom)
+    tiers = program.add_columns("tiers", width.shape, upper=width)
+    program.add_rows("line", station.steps, (1, rate), (-1, tiers), (-1, overload), upper=0)
     least = np.minimum(station.energy_to_full[:, :-1], top * (last - first))
     least, most = least * (last <= station.steps), station.energy_to_brim[:, :-1]
     program.add_rows(

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from chargeplan.errors import SolveError
+from chargeplan.models.bays.aggregate import solve_aggregate
 from chargeplan.models.bays.audit import audit
 from chargeplan.models.bays.benders import benders
 from chargeplan.models.bays.columns import generate_columns
@@ -40,14 +41,8 @@ def _columns(search: Search) -> None:
     benders(search, generate_columns(search))
 
 
-def _aggregate(search: Search) -> None:
-    from chargeplan.models.bays.aggregate import solve_aggregate  # Pyomo is slow to import
-
-    solve_aggregate(search)
-
-
 def _reference(search: Search) -> None:
-    from chargeplan.models.bays.reference import solve_reference
+    from chargeplan.models.bays.reference import solve_reference  # Pyomo is slow to import
 
     solve_reference(search)
 
@@ -75,7 +70,7 @@ METHODS = {
     "columns": _audited(_columns),
     "benders": _audited(benders),
     "benders_printed": _audited(printed_benders),
-    "aggregate": _audited(_aggregate),
+    "aggregate": _audited(solve_aggregate),
     "reference": _audited(_reference),
 }
 

@@ -3,7 +3,7 @@
 Steps are 0..T−1 and instants 0..T. A *rate* is the energy that a bay draws in one step.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
 
@@ -42,6 +42,9 @@ class Station:
     efficiency: Floats
     start_soc: Floats
     """Of the battery that starts a cycle, by bay and instant."""
+    tier_start: Floats = field(default_factory=lambda: np.zeros(1))
+    """Total rates at which a further cost per unit begins. Only the aggregate model has one."""
+    tier_cost: Floats = field(default_factory=lambda: np.zeros(1))
 
     @classmethod
     def of(cls, problem: BaysProblem) -> Self:
@@ -92,7 +95,8 @@ class Station:
     @cached_property
     def cost_unit(self) -> float:
         """A typical marginal cost. Solvers see costs in this unit, whatever the currency."""
-        return float(np.abs(self.price).mean() + 2 * self.wear * self.max_rate.max()) or 1.0
+        wear = 2 * self.wear * self.max_rate.max() + self.tier_cost.max()
+        return float(np.abs(self.price).mean() + wear) or 1.0
 
     @property
     def cost_floor(self) -> float:
@@ -107,4 +111,14 @@ class Station:
         return (rate * (self.wear * rate + self.price)).sum(axis=-1)
 
     def cost(self, rate: Floats) -> float:
-        return float(self.day_costs(rate).sum())
+        tiered = self.tier_cost @ self.in_tiers(rate.sum(axis=0))
+        return float(self.day_costs(rate).sum() + tiered.sum())
+
+    def in_tiers(self, total_rate: Floats) -> Floats:
+        """Each step's total split into tiers, by tier and step."""
+        return np.diff(np.minimum(np.r_[self.tier_start, np.inf][:, None], total_rate), axis=0)
+
+    def rent(self, line_price: Floats) -> float:
+        """The most that the line could earn at these prices: π·g, if it has no tiers."""
+        margin = np.maximum(line_price - self.tier_cost[:, None], 0)
+        return float((self.in_tiers(self.headroom) * margin).sum())
