@@ -1,0 +1,220 @@
+"""The paper's figures and claims, beside what this run finds."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from chargeplan.studies.bays.lines import Solved, at, fall_percent, line_of, lines
+from chargeplan.studies.bays.paper import BENDERS_ITERATIONS, TABLE_II
+from chargeplan.studies.bays.settings import BaysSettings
+from chargeplan.studies.items import Published, within
+from chargeplan.studies.results import NotSolved
+
+_FITTED = 0.05
+"""How near a calibrated figure must come to count as matched."""
+_FLAT_PERCENT = 0.2
+"""Twice the default gap."""
+
+
+def least_wear_usd(bays: int) -> float:
+    """Eq. 34 on the paper's own inputs, with every battery arriving as full as it may."""
+    paper = BaysSettings()
+    batteries = sum(due.batteries for due in paper.stock.demand) - paper.stock.initial_full
+    energy = (paper.battery.full_soc - paper.bays.max_depleted_soc) / paper.bays.efficiency
+    hours = len(paper.prices.assumed_per_kwh)
+    return paper.battery.wear_cost_per_hour_at_1c * (batteries * energy) ** 2 / (hours * bays)
+
+
+def impossible_costs(_: Solved | None) -> list[Published]:
+    rows = []
+    for bays, cost in TABLE_II["miqp_usd"].items():
+        quantity = f"Table II, {bays} bays: total cost, against the least possible wear alone, $"
+        floor = least_wear_usd(bays)
+        rows.append(Published(quantity, cost, round(floor, 2), "erratum", floor <= cost))
+    return rows
+
+
+def stated_cost(results: Solved) -> list[Published]:
+    ours = at(line_of(results, "bay_count", "stated"), "bays", 50)["objective"]
+    cost, quantity = TABLE_II["miqp_usd"][50], "Cost at 50 bays with the stated wear cost, $"
+    return [Published(quantity, cost, round(ours, 2), "erratum", within(ours, cost, _FITTED))]
+
+
+def _beside_table_ii(line: pd.DataFrame, model: str) -> list[Published]:
+    rows = line.join(TABLE_II, on="bays", how="inner")
+    return [
+        Published(
+            f"Table II, {bays:g} bays: {model.upper()} cost, $",
+            published,
+            round(ours, 2),
+            "calibrated",
+            within(ours, published, _FITTED),
+        )
+        for bays, ours, published in rows[["bays", "objective", f"{model}_usd"]].to_numpy(float)
+    ]
+
+
+def exact_costs(results: Solved) -> list[Published]:
+    return _beside_table_ii(line_of(results, "bay_count", "calibrated"), "miqp")
+
+
+def aggregate_costs(results: Solved) -> list[Published]:
+    return _beside_table_ii(line_of(results, "aggregate", "calibrated", "aggregate"), "milp")
+
+
+def aggregate_excess(results: Solved) -> list[Published]:
+    milp = line_of(results, "aggregate", "calibrated", "aggregate").set_index("bays")
+    exact = line_of(results, "bay_count", "calibrated").set_index("bays")["objective"]
+    rows = []
+    for column, rates in (("objective", "its own"), ("cost_with_best_rates_usd", "the best")):
+        costs = milp.reindex(columns=[column])[column]
+        excess = 100 * ((costs - exact) / exact.abs()).max()
+        if np.isfinite(excess):
+            quantity = f"The MILP's greatest excess cost, with {rates} rates, %"
+            rows.append(
+                Published(quantity, "under 6.5", round(excess, 1), "direction", excess < 6.5)
+            )
+    return rows
+
+
+def smoothness(results: Solved) -> list[Published]:
+    change_kw = line_of(results, "wear", "stated")["mean_power_change_kw"]
+    if len(change_kw) < 2:
+        raise NotSolved("two points of the sweep wear")
+    quantity = "Fig. 6: mean step-to-step change of a bay's power as wear grows, kW"
+    ours = ", ".join(map("{:.2f}".format, change_kw))
+    return [Published(quantity, "falls", ours, "direction", bool((np.diff(change_kw) < 0).all()))]
+
+
+def unloading_threshold(results: Solved) -> list[Published]:
+    """The claim is true only while energy has a price."""
+    excesses = []
+    for case in pd.concat(lines(results, "wear"))["case"]:
+        if results.table(case, "station")["price_per_kwh"].min() > 0:
+            unloaded = results.table(case, "schedule").query("unload_at_end")
+            excesses += list(unloaded["end_soc"] - results.settings_of(case).battery.full_soc)
+    if not excesses:
+        raise NotSolved("an unloading on a day of positive prices")
+    most = float(np.abs(excesses).max())
+    quantity = "Fig. 6: charge beyond the threshold at any unloading"
+    return [Published(quantity, 0, round(most, 5), "exact", most < 1e-3)]
+
+
+def load_shift(results: Solved) -> list[Published]:
+    line = line_of(results, "capacity", "stated")
+    days = []
+    for limit_kw in (1070, 1200):
+        day = results.table(at(line, "grid_limit_kw", limit_kw)["case"], "station")
+        hourly = day.groupby(day["step"] * 24 // len(day))
+        days.append(hourly[["charging_kw", "at_grid_limit"]].mean())
+    full = days[0].index[days[0]["at_grid_limit"] > 0.5]
+    hours = f"{len(full)} hours, from {full.min()} to {full.max()}" if len(full) else "never"
+    mostly = len(set(full) ^ set(range(9, 23))) <= 2
+    rows = [Published("Fig. 7: hours at the 1070 kW limit", "9 to 22", hours, "direction", mostly)]
+    for first, last, trend in ((8, 11, "falls"), (12, 16, "rises")):
+        tight, roomy = (day.loc[first:last, "charging_kw"].sum() for day in days)
+        quantity = f"Fig. 7: charging in hours {first} to {last}, from 1070 to 1200 kW, kWh"
+        holds = bool(roomy < tight - 1 if trend == "falls" else roomy > tight + 1)
+        rows.append(Published(quantity, trend, f"{tight:.0f} to {roomy:.0f}", "direction", holds))
+    return rows
+
+
+def capacity_costs(results: Solved) -> list[Published]:
+    line = line_of(results, "capacity", "calibrated")
+    low, high = (at(line, "grid_limit_kw", limit_kw)["objective"] for limit_kw in (1100, 1180))
+    fall = fall_percent(low, high)
+    quantity = "Fig. 8a: fall in cost from 1100 to 1180 kW, %"
+    return [
+        *(
+            Published(f"Fig. 8a: cost at {kw} kW, $", usd, round(ours, 2), "calibrated", fits)
+            for kw, usd, ours in ((1100, 37.9, low), (1180, 36.1, high))
+            for fits in [within(ours, usd, _FITTED)]
+        ),
+        Published(quantity, 5, round(fall, 1), "direction", fall > _FLAT_PERCENT),
+    ]
+
+
+def bay_count_costs(results: Solved) -> list[Published]:
+    line = line_of(results, "bay_count", "calibrated")
+    few, many, most = (at(line, "bays", bays)["objective"] for bays in (50, 85, 90))
+    fall, last_fall = fall_percent(few, most), fall_percent(many, most)
+    quantity = "Fig. 8b: fall in cost from {} to 90 bays, %"
+    return [
+        Published(quantity.format(50), 33, round(fall, 1), "calibrated", within(fall, 33, _FITTED)),
+        Published(
+            quantity.format(85), 0, round(last_fall, 1), "direction", last_fall < _FLAT_PERCENT
+        ),
+    ]
+
+
+def _never_rises(results: Solved, sweep: str, quantity: str) -> list[Published]:
+    """A rise is proved when a point's bound exceeds the cost of an earlier point."""
+    rises = 0
+    for line in lines(results, sweep):
+        cheapest = line["objective"].cummin()
+        rises += int((line["bound"] > cheapest + 1e-6 * (1 + cheapest.abs())).sum())
+    return [Published(quantity, 0, rises, "exact", rises == 0)]
+
+
+def cost_against_capacity(results: Solved) -> list[Published]:
+    return _never_rises(results, "capacity", "Fig. 8a: points at which a higher limit costs more")
+
+
+def cost_against_bays(results: Solved) -> list[Published]:
+    return _never_rises(results, "bay_count", "Fig. 8b: points at which added bays cost more")
+
+
+def benders_bounds(results: Solved) -> list[Published]:
+    rows = []
+    for _, run in line_of(results, "size", "calibrated", "benders").iterrows():
+        if run["bays"] in BENDERS_ITERATIONS and run.get("iterations", 0) > 0:
+            quantity = f"Fig. 9, {run['bays']:g} bays: "
+            published, ours = BENDERS_ITERATIONS[run["bays"]], int(run["iterations"])
+            falls = int((results.table(run["case"], "convergence")["bound_usd"].diff() < 0).sum())
+            holds = run["status"] == "optimal" and ours <= published
+            rows += [
+                Published(
+                    f"{quantity}iterations, ours on cycles", published, ours, "direction", holds
+                ),
+                Published(f"{quantity}falls of the lower bound", 0, falls, "exact", falls == 0),
+            ]
+    return rows
+
+
+def methods_agree(results: Solved) -> list[Published]:
+    rows, sweep = pd.concat(lines(results, "size")), results.settings.sweeps["size"]
+    keys = ["value", *(key for key in (sweep.across if sweep else ()) if key != "solver.method")]
+    cheapest = rows.groupby(keys, dropna=False)["objective"].transform("min")
+    clashes = int((rows["bound"] > cheapest + 1e-6 * (1 + cheapest.abs())).sum())
+    quantity = "Fig. 9c: sizes at which one method's bound exceeds another's cost"
+    return [Published(quantity, 0, clashes, "exact", clashes == 0)]
+
+
+def printed_cuts(results: Solved) -> list[Published]:
+    run = results.point("one_bay", "benders_printed")
+    count = int(run["printed_iterations"])
+    converged = run["status"] == "optimal" and count == run.get("iterations", 0)
+    ours = f"{count} at one bay" if converged else f"not converged in {count} at one bay"
+    quantity = "Fig. 9a: iterations with the cuts as printed"
+    holds = bool(converged and count <= BENDERS_ITERATIONS[10])
+    return [Published(quantity, f"{BENDERS_ITERATIONS[10]} at ten bays", ours, "erratum", holds)]
+
+
+CLAIMS: tuple[Callable[[Solved], list[Published]], ...] = (
+    impossible_costs,
+    stated_cost,
+    exact_costs,
+    aggregate_costs,
+    aggregate_excess,
+    smoothness,
+    unloading_threshold,
+    load_shift,
+    capacity_costs,
+    cost_against_capacity,
+    bay_count_costs,
+    cost_against_bays,
+    benders_bounds,
+    methods_agree,
+    printed_cuts,
+)
