@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from chargeplan.studies.bays.lines import Solved, by_set, fall_percent, lines, tight_and_roomy
-from chargeplan.studies.bays.paper import TABLE_II
+from chargeplan.studies.bays.paper import COST_BY_LIMIT_USD, TABLE_II
 from chargeplan.studies.bays.picture import by_bay, draw_timeline
 from chargeplan.studies.items import dollars
 from chargeplan.studies.plotting import (
@@ -91,8 +91,8 @@ def wear(results: Solved) -> Picture:
     sets = by_set(results, "wear")
     change_kw = next(iter(sets.values()))["mean_power_change_kw"]
     finding = (
-        f"As wear grows dearer, a bay's power changes by {change_kw.iloc[-1]:.2f} kW a step on "
-        f"average, against {change_kw.iloc[0]:.2f}"
+        f"As wear grows dearer, a bay's mean step in power goes from {change_kw.iloc[0]:.2f} to "
+        f"{change_kw.iloc[-1]:.2f} kW"
     )
     columns = min(3, max(map(len, sets.values())))
     figure, grid = new_figure(
@@ -115,7 +115,7 @@ def loads(results: Solved) -> Picture:
     tight, roomy = tight_and_roomy(results)
     finding = (
         f"The line is full for {tight['at_grid_limit_hours']:.3g} hours at "
-        f"{tight['grid_limit_kw']:,g} kW, and for {roomy['at_grid_limit_hours']:.3g} at "
+        f"{tight['grid_limit_kw']:,g} kW, and {roomy['at_grid_limit_hours']:.3g} hours at "
         f"{roomy['grid_limit_kw']:,g} kW"
     )
     figure, (total, charging) = new_figure(finding, 1, 2)
@@ -138,15 +138,12 @@ def _cost_curves(results: Solved, sweep: str, column: str, label: str, unit: str
         f"{max(fall_percent(first['objective'], last['objective']), 0):.1f} % to "
         f"{dollars(last['objective'], 2)}"
     )
-    published = {
-        "capacity": {1100: 37.9, 1180: 36.1, 1200: 36.1},
-        "bay_count": TABLE_II["miqp_usd"],
-    }
+    published = COST_BY_LIMIT_USD if sweep == "capacity" else TABLE_II["miqp_usd"]
     figure, grid = new_figure(finding, 1, len(sets), squeeze=False)
     for (name, line), axes in zip(sets.items(), grid[0], strict=True):
         axes.plot(line[column], line["objective"], "o-", color=BLUE, label="This run")
         if name == "calibrated":
-            axes.plot(pd.Series(published[sweep]), "s", color=INK, mfc="none", label="Published")
+            axes.plot(published, "s", color=INK, mfc="none", label="Published")
         axes.set(title=f"{name.capitalize()} parameters", xlabel=label, ylabel=OBJECTIVE_LABEL)
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     legend_below(figure)

@@ -11,5 +11,7 @@ TABLE_II = pd.DataFrame(
     },
     index=pd.Index([50, 60, 70, 80, 90], name="bays"),
 )
+COST_BY_LIMIT_USD = pd.Series({1100: 37.9, 1180: 36.1})
+"""By grid limit in kW, from the text on Fig. 8a."""
 BENDERS_ITERATIONS = {10: 11, 50: 100}
 """By number of bays, from Fig. 9."""

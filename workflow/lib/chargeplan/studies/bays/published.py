@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from chargeplan.studies.bays.lines import Solved, at, fall_percent, line_of, lines
-from chargeplan.studies.bays.paper import BENDERS_ITERATIONS, TABLE_II
+from chargeplan.studies.bays.paper import BENDERS_ITERATIONS, COST_BY_LIMIT_USD, TABLE_II
 from chargeplan.studies.bays.settings import BaysSettings
 from chargeplan.studies.items import Published, within
 from chargeplan.studies.results import NotSolved
@@ -41,17 +41,16 @@ def stated_cost(results: Solved) -> list[Published]:
     return [Published(quantity, cost, round(ours, 2), "erratum", within(ours, cost, _FITTED))]
 
 
+def _fitted(quantity: str, published: float, ours: float) -> Published:
+    holds = within(ours, published, _FITTED)
+    return Published(quantity, published, round(ours, 2), "calibrated", holds)
+
+
 def _beside_table_ii(line: pd.DataFrame, model: str) -> list[Published]:
-    rows = line.join(TABLE_II, on="bays", how="inner")
+    rows = line.join(TABLE_II, on="bays", how="inner")[["bays", f"{model}_usd", "objective"]]
     return [
-        Published(
-            f"Table II, {bays:g} bays: {model.upper()} cost, $",
-            published,
-            round(ours, 2),
-            "calibrated",
-            within(ours, published, _FITTED),
-        )
-        for bays, ours, published in rows[["bays", "objective", f"{model}_usd"]].to_numpy(float)
+        _fitted(f"Table II, {bays:g} bays: {model.upper()} cost, $", published, ours)
+        for bays, published, ours in rows.to_numpy(float)
     ]
 
 
@@ -122,17 +121,13 @@ def load_shift(results: Solved) -> list[Published]:
 
 def capacity_costs(results: Solved) -> list[Published]:
     line = line_of(results, "capacity", "calibrated")
-    low, high = (at(line, "grid_limit_kw", limit_kw)["objective"] for limit_kw in (1100, 1180))
-    fall = fall_percent(low, high)
-    quantity = "Fig. 8a: fall in cost from 1100 to 1180 kW, %"
-    return [
-        *(
-            Published(f"Fig. 8a: cost at {kw} kW, $", usd, round(ours, 2), "calibrated", fits)
-            for kw, usd, ours in ((1100, 37.9, low), (1180, 36.1, high))
-            for fits in [within(ours, usd, _FITTED)]
-        ),
-        Published(quantity, 5, round(fall, 1), "direction", fall > _FLAT_PERCENT),
+    ours = {kw: at(line, "grid_limit_kw", kw)["objective"] for kw in COST_BY_LIMIT_USD.index}
+    rows = [
+        _fitted(f"Fig. 8a: cost at {kw} kW, $", cost, ours[kw])
+        for kw, cost in COST_BY_LIMIT_USD.items()
     ]
+    fall, quantity = fall_percent(*ours.values()), "Fig. 8a: fall in cost from 1100 to 1180 kW, %"
+    return [*rows, Published(quantity, 5, round(fall, 1), "direction", fall > _FLAT_PERCENT)]
 
 
 def bay_count_costs(results: Solved) -> list[Published]:
@@ -141,7 +136,7 @@ def bay_count_costs(results: Solved) -> list[Published]:
     fall, last_fall = fall_percent(few, most), fall_percent(many, most)
     quantity = "Fig. 8b: fall in cost from {} to 90 bays, %"
     return [
-        Published(quantity.format(50), 33, round(fall, 1), "calibrated", within(fall, 33, _FITTED)),
+        _fitted(quantity.format(50), 33, fall),
         Published(
             quantity.format(85), 0, round(last_fall, 1), "direction", last_fall < _FLAT_PERCENT
         ),
