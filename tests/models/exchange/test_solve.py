@@ -73,6 +73,12 @@ def test_a_time_limit_still_gives_an_audited_plan(method):
     assert solution.objective <= OPTIMA["negative_prices"]["objective"] <= solution.bound
 
 
+def test_a_plan_cut_short_still_earns_most_of_the_optimum():
+    solution = solve(changed("grid_30kw"), time_limit_seconds=1e-9)
+    assert solution.status == "time_limit"
+    assert solution.objective > 0.9 * OPTIMA["grid_30kw"]["objective"]
+
+
 def test_a_regret_is_what_forcing_the_stay_costs():
     day = Day(changed("negative_prices"))
     score = PricedStays(day, nominal_prices(day)).profit

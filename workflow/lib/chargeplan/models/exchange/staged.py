@@ -7,6 +7,7 @@ import numpy as np
 from chargeplan.models.exchange.audit import Replay, audit
 from chargeplan.models.exchange.coupling import Prices, nominal_prices
 from chargeplan.models.exchange.day import Day, Plan, Stays
+from chargeplan.models.exchange.greedy import greedy_plan
 from chargeplan.models.exchange.master import Master
 from chargeplan.models.exchange.matching import best_matching, matching_of, regrets
 from chargeplan.models.exchange.pool import Pool
@@ -50,6 +51,8 @@ class Search:
         self.bound = self._priced_bound = math.inf
         self._likely = np.zeros((len(day.start), len(day.end)), dtype=bool)
         self._priced: PricedStays
+        if plan := greedy_plan(day):
+            self._offer(plan)
 
     @property
     def is_over(self) -> bool:
