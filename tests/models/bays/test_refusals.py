@@ -87,6 +87,7 @@ def test_the_stated_shortage_is_exact(seed):
         ({"bays": {"count": 10**9}}, "bays.count"),
         ({"bays": {"initial_soc": 10}}, "not a percentage"),
         ({"grid": {"other_load_kw": [0]}}, "other_load_kw has 1 values"),
+        ({"grid": {"price_per_kwh": [1e12, 0, 0, 0]}}, r"grid.price_per_kwh\[0\]"),
         ({"stock": {"demand": [0, 0, 1, 1]}}, "Give 5"),
         ({"stock": {"demand": [0, 0, 0.5, 0, 1]}}, r"stock.demand\[2\]"),
         (

@@ -14,6 +14,7 @@ MOST_CYCLES = 20_000_000
 BayCount = Annotated[int, Field(ge=1, le=MOST_BAYS)]
 BatteryCount = Annotated[int, Field(ge=0, le=10_000_000)]
 BayPower = Annotated[float, Field(ge=0, le=1e6)]
+Price = Annotated[float, Field(ge=-1e6, le=1e6)]
 
 
 class Battery(Strict):
@@ -50,7 +51,7 @@ class Bays(Strict):
 class Grid(Strict):
     capacity_kw: NonNegative
     other_load_kw: Number | list[Number]
-    price_per_kwh: Annotated[list[Number], Field(min_length=1, max_length=MOST_STEPS)]
+    price_per_kwh: Annotated[list[Price], Field(min_length=1, max_length=MOST_STEPS)]
 
     @model_validator(mode="after")
     def _one_load_per_step(self) -> Self:
