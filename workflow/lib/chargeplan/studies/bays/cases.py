@@ -7,7 +7,6 @@ from chargeplan.models.bays.problem import BaysProblem
 from chargeplan.models.bays.solve import solve
 from chargeplan.schema import validate
 from chargeplan.studies.batch import CaseResult
-from chargeplan.studies.bays.day import market_day
 from chargeplan.studies.bays.settings import BaysSettings, Origin
 from chargeplan.studies.data import Data
 
@@ -77,5 +76,10 @@ def _is_market(settings: BaysSettings, source: Origin, has_file: bool) -> bool:
 
 
 def _day(settings: BaysSettings, data: Data) -> pd.DataFrame:
-    shaping = settings.parameters("step_minutes", "seed", "date")
-    return data.prepared("bays_day", shaping, lambda: market_day(settings, data))
+    def rebuild() -> pd.DataFrame:
+        # Clustering is slow to import, and only a sweep over these settings needs it.
+        from chargeplan.studies.bays.day import market_day
+
+        return market_day(settings, data)
+
+    return data.prepared("bays_day", settings.parameters("step_minutes", "seed", "date"), rebuild)
