@@ -120,7 +120,7 @@ def best_budget(results: Bids) -> list[Published]:
         rival = others.loc[others[f"{name}_usd"].idxmin()]
         change = difference(results, chosen, rival, name)
         quantity = f"Fig. 4: Γ = 72 against the best other budget, {words}"
-        ours = f"{change} (against Γ = {rival['budget_steps']:g})"
+        ours = change.against(f"at Γ = {rival['budget_steps']:g}")
         rows.append(_direction(quantity, "less", ours, change.cheaper))
     return rows
 
