@@ -56,7 +56,9 @@ def read_arrivals(source: TableSource, setting: str = "inputs.arrivals") -> pd.D
         stations = table.cells[columns.one("station")]
         wanted = reading.choose(list(stations[stations != ""].unique()), source.select, "station")
         named = reading.drop("no station", stations == "")
-        columns = _Columns(table.where(named & (stations == wanted)), source, setting)
+        columns = _Columns(
+            table.where(named & (stations.str.lower() == wanted.lower())), source, setting
+        )
 
     rows = _moments(columns, reading)
     # Totals and footnotes have no time, and must not sway the reading of the other columns.

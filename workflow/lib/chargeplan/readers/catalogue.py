@@ -13,6 +13,7 @@ KINDS: dict[str, tuple[type[Source], str]] = {
     "weather": (WeatherSource, "weather"),
     "prices": (TableSource, "intervals"),
     "tariff": (Source, "urdb"),
+    "arrivals": (TableSource, "arrivals"),
 }
 
 

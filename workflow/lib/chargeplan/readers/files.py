@@ -28,6 +28,15 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_OR_WESTERN = "chargeplan.cp1252"
+"""Bytes that are not valid Unicode are read in Windows' Western code page."""
+
+
+def _as_western(error: Any) -> tuple[str, int]:
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_OR_WESTERN, _as_western)
 
 
 @dataclass(frozen=True)
@@ -59,35 +68,34 @@ class Member:
         return content
 
     def read_text(self) -> str:
-        return self.read_bytes().decode(self.encoding(), errors="replace")
+        return self.read_bytes().decode(self.encoding(), errors=_OR_WESTERN)
 
     def encoding(self) -> str:
-        """By the byte-order mark; else UTF-8 if all of it is; else the Western code page."""
+        """By the byte-order mark or the pattern of zeros; else UTF-8."""
         head = self.head()
         for mark, encoding in _BYTE_ORDER_MARKS:
             if head.startswith(mark):
                 return encoding
         if head.count(0) > len(head) / 3:
             return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-        decoder, size, rows = codecs.getincrementaldecoder("utf-8")(), 0, 0
-        is_table = not head.lstrip().startswith((b"{", b"["))
+        return "utf-8-sig"
+
+    def require_within_limits(self) -> None:
+        """Counting is far faster than parsing, so a file that is too large is refused at once."""
+        size, rows, is_table = 0, 0, not self.head().lstrip().startswith((b"{", b"["))
         with self.open() as file:
             while block := file.read(1 << 22):
                 size, rows = size + len(block), rows + block.count(b"\n")
+                _require_size(self.name, size, MOST_BYTES)
                 if is_table and rows > MOST_ROWS + 1:
                     raise too_many_rows(self.name)
-                _require_size(self.name, size, MOST_BYTES)
-                try:
-                    decoder.decode(block)
-                except UnicodeDecodeError:
-                    return "cp1252"
-        return "utf-8-sig"
 
     @contextmanager
     def open_text(self) -> Iterator[IO[str]]:
+        self.require_within_limits()
         encoding = self.encoding()
         with self.open() as file:
-            yield io.TextIOWrapper(file, encoding, errors="replace", newline="")
+            yield io.TextIOWrapper(file, encoding, errors=_OR_WESTERN, newline="")
 
     def is_workbook(self) -> bool:
         head = self.head(4)

@@ -155,4 +155,4 @@ def _at_one_place(
         return table, None
     named = reading.drop("no place", places == "")
     place = reading.choose(list(places[named].unique()), source.select, "place")
-    return table.where(places == place), place
+    return table.where(places.str.lower() == place.lower()), place

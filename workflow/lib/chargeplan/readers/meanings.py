@@ -2,20 +2,36 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 
 from chargeplan.errors import InputError, listing, suggest
 from chargeplan.readers.table import squash
 
 Scorer = Callable[[list[str]], float]
 """How well a header's words fit a meaning. Zero is not at all."""
+_HOURS = r"[ _.*·-]?(?i:hours?|hrs?|h)(?![a-z])"
+_KILOWATTS = r"(?i:kw|(?<![a-z])k[ _]w|kilo[ _-]?watts?)"
+_MEGAWATTS = r"(?i:mw|(?<![a-z])m[ _]w|mega[ _-]?watts?)"
+_UNIT_SPELLINGS = {
+    _KILOWATTS + _HOURS: " kwh ",
+    _MEGAWATTS + _HOURS: " mwh ",
+    r"(?<![A-Za-z])(?i:w|watts?)" + _HOURS: " wh ",
+    rf"kW(?![a-z])|(?<![A-Za-z]){_KILOWATTS}(?![A-Za-z])": " kw ",
+    rf"(?<![A-Za-z]){_MEGAWATTS}(?![A-Za-z])": " mw ",
+}
 
 
 def words(header: str) -> list[str]:
+    return list(_words(header))
+
+
+@lru_cache(maxsize=4096)
+def _words(header: str) -> tuple[str, ...]:
     """`kWhDelivered` and `Energy__kWh_` as lower-case words, with units kept whole."""
-    spaced = re.sub(r"(?i)([km]wh)(?!r)", r" \1 ", header)
-    spaced = re.sub(r"[kM]Wh?", lambda unit: f" {unit[0].lower()} ", spaced)
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", spaced)
-    return re.findall(r"[^\W_]+", spaced.lower())
+    for pattern, unit in _UNIT_SPELLINGS.items():
+        header = re.sub(pattern, unit, header)
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
+    return tuple(re.findall(r"[^\W_]+", spaced.lower()))
 
 
 def scorer(any_of: str, better: str = "", never: str = "") -> Scorer:

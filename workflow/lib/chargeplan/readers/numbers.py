@@ -59,11 +59,11 @@ def parse_numbers(
 
 def _bare(column: pd.Series) -> pd.Series:
     """Without currency signs, accountants' brackets and spaces between thousands."""
-    if not column.str.contains(r"[^0-9.,-]").any():
+    if not column.str.contains(r"[^0-9.,-]|\d-$").any():
         return column
     text = column.str.lower().str.replace("[−–]", "-", regex=True)
     text = text.str.replace(r"\s*[$€£]\s*|^'|^=|\"", "", regex=True)
-    text = text.str.replace(r"^\((.*)\)$", r"-\1", regex=True)
+    text = text.str.replace(r"^\((.*)\)$|^(.*\d)-$", r"-\1\2", regex=True)
     return text.str.replace("[ '\u2019\u00a0\u202f\u2009]([0-9]{3})", r"\1", regex=True)
 
 

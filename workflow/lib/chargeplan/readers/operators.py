@@ -179,7 +179,7 @@ def _entsoe(sheet: Sheet) -> pd.DataFrame:
     if priced.cells.empty:
         raise table.fault(table.cells.index[0], "no row has a price. Export published days.")
     span = priced.cells[_header_starting(table, "mtu")]
-    first, last = (span.str.replace(cut, "", regex=True) for cut in (" - .*", ".* - "))
+    first, last = (span.str.replace(cut, "", regex=True) for cut in (" [-–—] .*", ".* [-–—] "))
     starts, ends = sheet.stamps(first, last, day_first=True)
     start = sheet.utc(starts)
     length = (ends["clock"] - starts["clock"]) % HOUR

@@ -42,10 +42,11 @@ class Reading:
         return ~which
 
     def choose(self, names: list[str], wanted: str | None, noun: str) -> str:
-        """The one name that `select` means."""
+        """The one name that `select` means. Names that differ only in letter case are one."""
+        names = list({name.lower(): name for name in reversed(names)}.values())
         if wanted is None and len(names) == 1:
             return names[0]
-        matches = [name for name in names if name == wanted] or [
+        matches = [name for name in names if name.lower() == str(wanted).lower()] or [
             name for name in names if wanted and squash(name) == squash(wanted)
         ]
         if len(matches) == 1:

@@ -148,7 +148,7 @@ class LogColumns:
         return join_date_and_time(cells[own_dates[0]], cells[own_times[0]])
 
     def _quantity(self, meaning: str, required: bool) -> str | None:
-        usable = self._holding(r"(?i)[-+(]?[\d.,'\s\xa0]*\d[\d.,:\sa-z)]*|pt.*|(?:1899|1900)-.*")
+        usable = self._holding(r"(?i)[-+(]?[\d.,'\s\xa0]*\d[-+\d.,:\sa-z)]*|pt.*|(?:1899|1900)-.*")
         found = (
             [named] if (named := self._named(meaning)) else candidates(usable, _SCORERS[meaning])
         )

@@ -57,7 +57,7 @@ def read_sessions(source: SessionSource, setting: str = "inputs.sessions") -> pd
         setting=setting,
         selected=selected,
         columns={key: header for key, header in columns.used.items() if header != "shared"},
-        stations=int(sessions["station"].nunique()),
+        stations=int(sessions["station"].str.lower().nunique()),
         days={
             kind: int((days == kind).sum()) for kind in ("with sessions", "no demand", "no data")
         },
@@ -156,7 +156,7 @@ def _at_station(columns: LogColumns, rows: pd.DataFrame) -> tuple[pd.DataFrame, 
     columns.used["station"] = str(column.name)
     rows = rows.assign(station=column.astype(object))
     if wanted is None:
-        if (count := column.nunique()) > 1:
+        if (count := column.str.lower().nunique()) > 1:
             columns.reading.notes.append(
                 f'All {count:,} values of "{column.name}" are taken as one site. '
                 f"{columns.reading.setting}.select keeps one."
@@ -168,7 +168,7 @@ def _at_station(columns: LogColumns, rows: pd.DataFrame) -> tuple[pd.DataFrame, 
         else list(dict.fromkeys(n for known in names[:3] for n in known))
     )
     chosen = columns.reading.choose([name for name in choices if name], wanted, "station")
-    return rows[column == chosen], chosen
+    return rows[column.str.lower() == chosen.lower()], chosen
 
 
 def _usable(reading: Reading, rows: pd.DataFrame) -> pd.DataFrame:

@@ -67,7 +67,7 @@ class TableSource(Source):
     columns: dict[str, str] = Field(default_factory=dict)
     """Column headers by meaning, where they are not recognised: `{start: Plugged in}`."""
     unit: str | None = None
-    """The unit of the values, where the header has none: kWh, Wh, kW, per_mwh or per_kwh."""
+    """The unit of the values where the header has none, such as kW, kWh, per_mwh or percent."""
     stamps: Literal["start", "end"] | None = None
     """Whether a series' stamps start or end their intervals. By default they start them."""
 

@@ -58,7 +58,9 @@ def parse_stamps(
     written = pd.Series(distinct.array, rows)
     is_day_first = _day_first(table, fields, written, day_first, setting, usual_day_first)
     clock = _clock(fields, is_day_first)
-    unreadable = (clock.isna() & ~written.str.lower().isin(MISSING)).to_numpy(bool)
+    unreadable = (clock.isna() & ~written.str.lower().isin(MISSING)).to_numpy(bool, copy=True)
+    if strict and clock.notna().any():
+        unreadable &= written.str.contains(r"\d").to_numpy(bool)  # "Total" is no stamp at all
     if unreadable.any() and (strict or clock.isna().all()):
         at = unreadable.argmax()
         raise table.fault(

@@ -30,6 +30,8 @@ def summarise(table: pd.DataFrame) -> dict[str, Any]:
             "ghi_kwh_per_m2": table["ghi_w_per_m2"].sum() * attrs["step_minutes"] / 60_000,
             "mean_air_temperature_c": None if pd.isna(temperature) else temperature,
         }
+    elif "customer" in table:
+        summary |= {"start": None, "end": None}
     elif "tariff" in attrs:
         summary |= {"start": None, "end": None, **attrs["outline"]}
     else:

@@ -6,6 +6,7 @@ import io
 import itertools
 import json
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -31,7 +32,7 @@ Row = tuple[int, list[str]]
 
 def squash(header: str) -> str:
     """A header without its letter case, spaces and punctuation."""
-    return re.sub(r"[^a-z0-9]", "", header.lower())
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", header).lower())
 
 
 @dataclass(frozen=True)
@@ -255,6 +256,8 @@ def _collect(
 
     def flush() -> None:
         for chunk, column in zip(chunks, zip(*rows, strict=True), strict=False):
+            if not "".join(column).isascii():
+                column = tuple(unicodedata.normalize("NFKC", cell) for cell in column)
             chunk.append(pc.utf8_trim_whitespace(pa.array(column, pa.large_string())))
         rows.clear()
 

@@ -83,7 +83,7 @@ def _survey_year(table: RawTable) -> int:
 
 def _car_trips(table: RawTable) -> pd.DataFrame:
     rows = pd.DataFrame({name: parse_numbers(table, table.column(name)) for name in _NUMBERS})
-    rows["HOUSEID"] = table.column("HOUSEID")
+    rows["HOUSEID"] = table.column("HOUSEID").str.replace(r"[.,]0+$", "", regex=True)
     own_car = rows["VEHID"].between(1, 96) & rows["VEHTYPE"].between(1, 4)
     rows = rows[(rows["DRVR_FLG"] == 1) & own_car]
     clocks = {

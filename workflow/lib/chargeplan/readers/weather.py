@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -136,7 +137,7 @@ def _numbers(table: RawTable, *names: str) -> dict[str, pd.Series]:
 
 
 def _number(text: str) -> float:
-    return float(text.replace(",", ".").replace("−", "-"))
+    return float("".join(text.split()).replace(",", ".").replace("−", "-"))
 
 
 def _place(metadata: dict[str, Any]) -> dict[str, float]:
@@ -153,7 +154,8 @@ def _clock(table: RawTable, text: pd.Series) -> pd.Series:
 
 def _nsrdb(table: RawTable) -> _Record:
     """Stamps are instants, in the `Time Zone` of the download, which may be UTC."""
-    metadata = dict(zip(map(squash, table.above[-2]), table.above[-1], strict=False))
+    rows = (dict(zip(map(squash, keys), row, strict=False)) for keys, row in pairwise(table.above))
+    metadata = next((row for row in rows if "latitude" in row), {})
     zone = _number(metadata["timezone"])
     names = ["Latitude", "Longitude", "Elevation", "Time Zone", "Local Time Zone"]
     latitude, longitude, elevation = (_number(metadata[squash(name)]) for name in names[:3])
@@ -170,7 +172,7 @@ def _nsrdb(table: RawTable) -> _Record:
 
 def _tmy3(table: RawTable) -> _Record:
     """Stamps end their hour."""
-    top: list[list[object]] = [[0, "", "", *map(_number, table.above[-1][3:7])]]
+    top: list[list[object]] = [[0, "", "", *map(_number, _station_row(table)[3:7])]]
     stamps = join_date_and_time(table.column("Date (MM/DD/YYYY)"), table.column("Time (HH:MM)"))
     ends = _clock(table, stamps)
     columns = {"Date (MM/DD/YYYY)": ends.dt.strftime("%m/%d/%Y")}
@@ -180,6 +182,10 @@ def _tmy3(table: RawTable) -> _Record:
     # The year is set again because the last stamp of December falls in January.
     values.index = _dated(_dated(values.index.tz_localize(None)) - _HALF_HOUR)
     return _Record("TMY3", values, metadata["TZ"], _place(metadata))
+
+
+def _station_row(table: RawTable) -> list[str]:
+    return max(table.above, key=lambda cells: sum(map(bool, cells)))
 
 
 def _epw(member: Member) -> _Record:
