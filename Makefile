@@ -2,13 +2,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: study test lint generate benchmark
+.PHONY: study test test-slow lint generate benchmark
 
 study: $(READY)
 	$(BIN)/snakemake --cores all $(ARGS)
 
 test: $(READY)
-	$(BIN)/pytest --numprocesses auto $(ARGS)
+	$(BIN)/pytest --numprocesses auto --dist loadgroup -m "not slow" $(ARGS)
+
+# the cluster, the installed wheel, and the other Python versions
+test-slow: $(READY)
+	$(BIN)/pytest --numprocesses auto -m slow $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

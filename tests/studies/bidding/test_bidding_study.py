@@ -194,7 +194,7 @@ def test_the_storm_of_february_2021_is_not_a_typical_day(real_data):
     path = real_data / "prices/ercot/DAM-2021-02.csv"
     prices = read_prices(TableSource(path=str(path), select="HB_HOUSTON"))
     day = price_day_of(small(step_minutes=60), Data({"prices": prices}))
-    assert pd.Timestamp(day.attrs["selected"]).dayofweek < 5
+    assert pd.Timestamp(day.attrs["selected"]).day_of_week < 5
     assert 1000 * day["price_per_kwh"].mean() < prices["price_per_mwh"].mean() / 10
 
 

@@ -9,10 +9,11 @@ from chargeplan.schema import Strict
 
 Address = Annotated[str, StringConstraints(pattern=r"^https?://\S+$")]
 _ANGLE, _DATE = r"-?\d+(?:\.\d+)?", r"\d\d\d\d-\d\d-\d\d"
+_YEAR = r"\d+|tmy"
 
 DOWNLOADS = {
     "nhts": "downloads/nhts/{year,2009|2017|2022}.zip",
-    "nsrdb": f"downloads/nsrdb/{{latitude,{_ANGLE}}}_{{longitude,{_ANGLE}}}_{{year,[0-9]+|tmy}}.csv",
+    "nsrdb": f"downloads/nsrdb/{{latitude,{_ANGLE}}}_{{longitude,{_ANGLE}}}_{{year,{_YEAR}}}.csv",
     "midc": f"downloads/midc/{{station,[A-Za-z0-9]+}}_{{first,{_DATE}}}_{{last,{_DATE}}}.csv",
     "urdb": "downloads/urdb/{label,[0-9a-f]+}.json",
     "ercot": r"downloads/ercot/{market,day_ahead|real_time}_{year,\d+}.zip",

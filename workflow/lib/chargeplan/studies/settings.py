@@ -1,5 +1,6 @@
 """The settings that every study has, and the one mechanism for cases and sweeps."""
 
+import datetime as dt
 import itertools
 import re
 from collections.abc import Mapping
@@ -7,7 +8,7 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Annotated, Any
 
-from pydantic import Field, StringConstraints
+from pydantic import BeforeValidator, Field, StringConstraints
 
 from chargeplan.errors import InputError, suggest
 from chargeplan.readers.sources import Inputs
@@ -15,7 +16,9 @@ from chargeplan.schema import Positive, Seed, Strict, merged, validate
 
 Name = Annotated[str, StringConstraints(pattern=r"^[a-z0-9][a-z0-9_]*$", max_length=40)]
 Value = bool | int | float | str | None
-Values = Annotated[list[Value], Field(min_length=1, max_length=10_000)]
+# YAML reads an unquoted 2016-03-13 as a date.
+_DatesAsText = BeforeValidator(lambda value: str(value) if isinstance(value, dt.date) else value)
+Values = Annotated[list[Annotated[Value, _DatesAsText]], Field(min_length=1, max_length=10_000)]
 Overrides = dict[str, Any]
 
 MOST_CASES = 20_000

@@ -164,7 +164,7 @@ def _learnt_policies(
         axis.ravel() for axis in np.meshgrid(battery.power_kw * _LIMITS_PER_KW, _RESERVES)
     )
     hours, width = problem.step_minutes / 60, problem.steps_per_window
-    stored = np.full((len(horizon.season), len(limit_kw)), battery.usable_kwh)
+    stored = np.full((len(horizon.season), len(limit_kw)), float(battery.usable_kwh))
     energy_cost, demand_cost, window_kw = np.zeros((3, *stored.shape))
     for step in range(problem.steps_per_day if battery.power_kw else 0):
         net_kw, *flags, rate = (values[:, step, None] for values in vars(signals).values())

@@ -45,7 +45,7 @@ def _like_days(
     """A filter that would leave no day is dropped, with a note."""
     filters = {
         f"in month(s) {listing(months)}": np.isin(days.index.month, months),
-        f"of type {day_type}": np.isin(days.index.dayofweek, _DAYS_OF_WEEK[day_type]),
+        f"of type {day_type}": np.isin(days.index.day_of_week, _DAYS_OF_WEEK[day_type]),
     }
     kept = np.ones(len(days), dtype=bool)
     for description, matches in filters.items():

@@ -111,7 +111,7 @@ def tariff_for(settings: SiteSettings, data: Data) -> UtilityTariff:
 
 
 def _yearly(bills: pd.DataFrame) -> float:
-    return float(bills["total"] @ bills["months_per_year"])
+    return round(float(bills["total"] @ bills["months_per_year"]), 4)
 
 
 def _solve(site: Site, problem: SizingProblem) -> Solution:
