@@ -28,7 +28,9 @@ def main() -> int:
     missed = 0
     for suite in options.suites or SUITES:
         for row in import_module(f"benchmarks.{suite}").rows(yardstick):
-            cost = f"{row.measurement.cpu_seconds:.2f} | {row.measurement.peak_mb:.0f}"
+            cost = f"{row.measurement.cpu_seconds:.2f} | {row.measurement.peak_mb:.0f}".replace(
+                "nan", ""
+            )
             met = "" if row.met is None else "yes" if row.met else "NO"
             print(f"| {row.case} | {cost} | {row.finding} | {row.target} | {met} |", flush=True)
             missed += met == "NO"

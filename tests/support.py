@@ -4,9 +4,12 @@ import json
 import subprocess
 import sys
 
+import pandas as pd
 import yaml
 
-from chargeplan.locations import RESOURCES
+from chargeplan.locations import RESOURCES, ROOT
+
+TIMING = r"(?i)\btime\b|seconds|faster"
 
 
 def reference_file(model, name):
@@ -33,3 +36,24 @@ def run_workflow(folder, config, *arguments, env=None):
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "test.yaml").write_text(yaml.safe_dump(config))
     return chargeplan("run", *arguments, "--configfile", "test.yaml", "-c1", cwd=folder, env=env)
+
+
+def succeeded(run):
+    assert run.returncode == 0, run.stderr[-3000:]
+    return run
+
+
+def quick_config(**changes):
+    return yaml.safe_load((ROOT / "config" / "quick.yaml").read_text()) | changes
+
+
+def result_tables(folder):
+    """Every CSV table under results/, as text, without the columns and rows of timings."""
+    tables = {}
+    for path in sorted((folder / "results").rglob("*.csv")):
+        table = pd.read_csv(path, dtype=str, keep_default_na=False)
+        timed = table.apply(lambda column: column.str.contains(TIMING)).any(axis=1)
+        table = table.loc[~timed if path.name == "published.csv" else slice(None)]
+        tables[str(path.relative_to(folder))] = table.filter(regex="^(?!.*seconds)").to_csv()
+    assert tables
+    return tables

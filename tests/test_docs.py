@@ -1,0 +1,75 @@
+"""The commands, configs, code and links that the manual shows really work."""
+
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+import yaml
+
+from chargeplan import api
+from chargeplan.config.root import STUDIES, load_config
+from chargeplan.locations import ROOT
+from chargeplan.studies.settings import expand_cases
+from tests.support import succeeded
+
+PAGES = [ROOT / "README.md", *ROOT.glob("[cr]*/README.md"), *sorted(ROOT.glob("docs/**/*.md"))]
+
+
+def blocks(page, *languages):
+    found = re.findall(r"^ *```(\w*)\n(.*?)^ *```", page.read_text(encoding="utf-8"), re.M | re.S)
+    return [text for language, text in found if language in languages]
+
+
+def commands(page):
+    lines = [line.strip() for block in blocks(page, "", "sh") for line in block.splitlines()]
+    return [line for line in lines if line.startswith(("chargeplan ", "snakemake ", "cd my"))]
+
+
+def pages_with(find):
+    return pytest.mark.parametrize("page", list(filter(find, PAGES)), ids=lambda page: page.name)
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    for name in ("Snakefile", "workflow", "config", "resources", "scripts"):
+        (tmp_path / name).symlink_to(ROOT / name)
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pages_with(commands)
+def test_commands(checkout, page):
+    """Workflows are planned and not run, which the workflow tests do."""
+    folder = checkout
+    for line in commands(page):
+        program, *arguments = shlex.split(line, comments=True)
+        if program == "cd":
+            folder /= arguments[0]
+            continue
+        if (program == "snakemake" or arguments[0] == "run") and "--lint" not in arguments:
+            arguments += ["--dry-run", "--executor", "dryrun"]
+        command = [sys.executable, "-m", program, *arguments]
+        succeeded(subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False))
+
+
+@pages_with(lambda page: blocks(page, "yaml"))
+def test_configs(page):
+    for block in blocks(page, "yaml"):
+        config = load_config(yaml.safe_load(block))
+        assert all(expand_cases(study, getattr(config, study)) for study in STUDIES)
+
+
+def test_the_api_page_runs_and_lists_the_whole_api(checkout):
+    page = ROOT / "docs" / "api.md"
+    names = {}
+    exec("\n".join(blocks(page, "python")), names)
+    assert names["solution"].objective == pytest.approx(33844)
+    assert all(f"`{name}" in page.read_text(encoding="utf-8") for name in api.__all__)
+
+
+@pages_with(lambda page: True)
+def test_links(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []

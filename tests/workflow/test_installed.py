@@ -1,0 +1,77 @@
+"""The package as users install it, and on a real cluster."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from chargeplan.locations import ROOT
+from tests.support import chargeplan, result_tables, succeeded
+
+pytestmark = pytest.mark.slow
+
+
+def run(*command, cwd=None):
+    env = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+    return subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True, check=False)
+
+
+def interpreter(version):
+    """From PATH, or from beside this one as pyenv keeps them."""
+    beside = Path(sys.base_prefix).parent.glob(f"{version}.*/bin/python")
+    for candidate in filter(None, [shutil.which(f"python{version}"), *beside]):
+        if run(candidate, "--version").returncode == 0:
+            return candidate
+    pytest.skip(f"Python {version} is not installed")
+
+
+@pytest.mark.parametrize(
+    ("version", "source", "pinned"),
+    [("3.11", "wheel", False), ("3.12", "git", False), ("3.13", "wheel", True)],
+)
+def test_the_quick_config_runs_from_an_installed_package(tmp_path, version, source, pinned):
+    succeeded(run(interpreter(version), "-m", "venv", tmp_path / "venv"))
+    package = f"git+{ROOT.as_uri()}"
+    if source == "wheel":
+        succeeded(
+            run(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=ROOT)
+        )
+        package = next(tmp_path.glob("*.whl"))
+    pins = ["--constraint", ROOT / "constraints.txt"] if pinned else []
+    succeeded(run(tmp_path / "venv/bin/pip", "install", "--quiet", *pins, package))
+    succeeded(
+        run(
+            tmp_path / "venv/bin/chargeplan",
+            "run",
+            "--configfile",
+            "quick.yaml",
+            "-c1",
+            cwd=tmp_path,
+        )
+    )
+    published = pd.read_csv(tmp_path / "results/published.csv")
+    assert published["study"].nunique() == 5
+    assert published.query("kind == 'exact'")["holds"].all()
+
+
+def test_a_cluster_gives_the_same_tables_as_one_core_and_two(tmp_path):
+    if not os.environ.get("CHARGEPLAN_TEST_SLURM"):
+        pytest.skip("CHARGEPLAN_TEST_SLURM is not set; `.ci/local-slurm start` makes a cluster")
+    ways = {
+        "one": ["-c1"],
+        "two": ["-c2"],
+        # The test cluster keeps no accounts.
+        "cluster": ["--profile", "slurm", "--slurm-no-account", "--slurm-status-command", "squeue"],
+    }
+    for name, arguments in ways.items():
+        (tmp_path / name).mkdir()
+        done = chargeplan(
+            "run", "dispatch", "--configfile", "quick.yaml", *arguments, cwd=tmp_path / name
+        )
+        assert ("SLURM jobid" in succeeded(done).stderr) == (name == "cluster")
+    one, two, cluster = (result_tables(tmp_path / name) for name in ways)
+    assert one == two == cluster
