@@ -1,4 +1,4 @@
-"""Line up days from records of different years by their place in the year."""
+"""Dates and times of day: line up days of different years, and write a time."""
 
 import numpy as np
 import pandas as pd
@@ -27,3 +27,9 @@ def nearest_in_year(
 def _day_of_year(dates: pd.DatetimeIndex) -> NDArray[np.intp]:
     """Counted as in a common year, so that the same date has the same number in every year."""
     return np.asarray(dates.day_of_year - (dates.is_leap_year & (dates.month > 2)), dtype=np.intp)
+
+
+def clock(minute: float) -> str:
+    """Time from the start, running on past 24:00, with seconds only where there are any."""
+    minutes, seconds = divmod(round(minute * 60), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")

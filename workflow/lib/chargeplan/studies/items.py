@@ -51,14 +51,18 @@ class Published:
 def settings_table(settings: StudySettings, note: str = "") -> Table:
     """Every parameter of a study, under its config key."""
     flat = pd.json_normalize(settings.parameters()).iloc[0]
-    values = [
-        "; ".join(", ".join(map("{:g}".format, row.values())) for row in value)
-        if isinstance(value, list) and value and isinstance(value[0], dict)
-        else str(value if value is not None else "null")
-        for value in flat
-    ]
-    rows = pd.DataFrame({"setting": flat.index, "value": [v.removesuffix(".0") for v in values]})
+    rows = pd.DataFrame({"setting": flat.index, "value": [_written(value) for value in flat]})
     return Table("parameters", "Parameters", rows, note)
+
+
+def _written(value: object) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_written(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_written, value))}]"
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return "null" if value is None else str(value)
 
 
 def within(ours: float, published: float, share: float) -> bool:

@@ -109,9 +109,3 @@ class BaysProblem(Strict):
                 f"{MOST_CYCLES // steps**2:,} bays. Use longer steps or a shorter horizon."
             )
         return self
-
-
-def clock(minutes: float) -> str:
-    """Time from the start as hours and minutes. It runs on past 24:00."""
-    hours, rest = divmod(round(minutes), 60)
-    return f"{hours:02d}:{rest:02d}"

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from chargeplan.calendars import clock
 from chargeplan.models.bays.audit import Replay
-from chargeplan.models.bays.problem import BaysProblem, clock
+from chargeplan.models.bays.problem import BaysProblem
 from chargeplan.models.bays.station import Flags
 from chargeplan.solver.program import Floats
 

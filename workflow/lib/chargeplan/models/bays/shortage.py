@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from chargeplan.calendars import clock
 from chargeplan.errors import InfeasibleError
 from chargeplan.models.bays.benders import benders
 from chargeplan.models.bays.columns import generate_columns
 from chargeplan.models.bays.greedy import charge_at_once
-from chargeplan.models.bays.problem import BaysProblem, clock
+from chargeplan.models.bays.problem import BaysProblem
 from chargeplan.models.bays.search import Search
 from chargeplan.models.bays.station import Station
 from chargeplan.solver.limits import Limits

@@ -205,9 +205,3 @@ class ExchangeProblem(Strict):
     def _of_batteries(self, key: str) -> NDArray[np.float64]:
         stock = [getattr(group, key) for group in self.station.stock for _ in range(group.count)]
         return np.array(stock + [getattr(customer, key) for customer in self.customers])
-
-
-def clock(minute: float) -> str:
-    """Hours and minutes from the start, with seconds only where there are any."""
-    minutes, seconds = divmod(round(minute * 60), 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from chargeplan.calendars import clock
 from chargeplan.models.exchange.audit import REFUSED, Bill, Replay
-from chargeplan.models.exchange.problem import ExchangeProblem, clock
+from chargeplan.models.exchange.problem import ExchangeProblem
 from chargeplan.solver.program import Floats
 
 _DECIMALS = 6

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from chargeplan.calendars import clock
 from chargeplan.errors import InfeasibleError
 from chargeplan.models.exchange.audit import REFUSED, Replay
 from chargeplan.models.exchange.day import Day
 from chargeplan.models.exchange.matching import best_matching
-from chargeplan.models.exchange.problem import ExchangeProblem, clock
+from chargeplan.models.exchange.problem import ExchangeProblem
 
 
 def require_feasible(problem: ExchangeProblem) -> None:

@@ -1,16 +1,14 @@
 """Choose one day of market prices and system load."""
 
-import datetime as dt
-
 import numpy as np
 import pandas as pd
 
 from chargeplan.errors import InputError
-from chargeplan.scenarios import representative_days
 from chargeplan.solver.program import Floats
 from chargeplan.studies.bays.settings import BaysSettings
 from chargeplan.studies.data import Data
-from chargeplan.tariffs.market import clock_days, one_day
+from chargeplan.studies.typical import typical_date
+from chargeplan.tariffs.market import one_day
 from chargeplan.tariffs.synthetic import SeriesName, synthetic_year
 
 _SERIES: dict[str, tuple[str, SeriesName]] = {
@@ -32,13 +30,13 @@ def market_day(settings: BaysSettings, files: Data) -> pd.DataFrame:
         column, drawn = _SERIES[kind]
         series = files[kind] if kind in files else synthetic_year(drawn, settings.seed)
         source = series.attrs.get("source", kind)
-        own_date = date = date or _typical_date(series, column)
+        own_date = date = date or typical_date(series, column)
         try:
             day = one_day(series, column, date, settings.step_minutes, "bays.date")
         except InputError:
             if not values:
                 raise
-            own_date = _typical_date(series, column)
+            own_date = typical_date(series, column)
             day = one_day(series, column, own_date, settings.step_minutes, "bays.date")
             if kind in files:
                 notes.append(f"{source} does not cover {date}, so its {own_date} is used.")
@@ -63,8 +61,3 @@ def market_day(settings: BaysSettings, files: Data) -> pd.DataFrame:
         "notes": list(dict.fromkeys(notes)),
     }
     return table
-
-
-def _typical_date(series: pd.DataFrame, column: str) -> dt.date:
-    days = clock_days(series, column, 60)
-    return days.index[representative_days(days, 1).rows[0]].date()

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from chargeplan.calendars import clock
 from chargeplan.demand.fleet import PLACES, daily_profiles_kw
 from chargeplan.studies import plotting
 from chargeplan.studies.bidding.comparison import Bids
@@ -11,17 +12,13 @@ _BANDS = {"90 %": (1.645, plotting.SKY), "50 %": (0.67, plotting.BLUE)}
 """Standard deviations either side of the mean."""
 
 
-def clock(hour: float) -> str:
-    return "{:02}:{:02}".format(*divmod(round(60 * hour), 60))
-
-
 def demand(results: Bids) -> Picture:
     days = results.data["fleet_demand"].query("not held_out")
     mean_kw = daily_profiles_kw(days).mean(axis=0)
     starts = np.linspace(0, 24, len(mean_kw), endpoint=False)
     figure, panels = new_figure(
         f"The fleet draws {24 * mean_kw.mean() / 1000:,.1f} MWh a day, and most at "
-        f"{clock(starts[mean_kw.argmax()])}: {mean_kw.max():,.0f} kW on average",
+        f"{clock(60 * starts[mean_kw.argmax()])}: {mean_kw.max():,.0f} kW on average",
         columns=3,
         sharey=True,
     )
@@ -54,8 +51,8 @@ def prices(results: Bids) -> Picture:
     high = low + results.settings.market.deviation_share * np.abs(low)
     hours = np.linspace(0, 24, len(low) + 1)
     figure, axes = new_figure(
-        f"Prices run from {low.min():,.1f} $/MWh at {clock(hours[low.argmin()])} to "
-        f"{low.max():,.1f} $/MWh at {clock(hours[low.argmax()])}",
+        f"Prices run from {low.min():,.1f} $/MWh at {clock(60 * hours[low.argmin()])} to "
+        f"{low.max():,.1f} $/MWh at {clock(60 * hours[low.argmax()])}",
         height_inches=3.2,
     )
     axes.stairs(

@@ -9,9 +9,9 @@ import pandas as pd
 
 from chargeplan.errors import InputError, listing
 from chargeplan.models.exchange.problem import MOST_CUSTOMERS, Battery
-from chargeplan.scenarios import representative_days
 from chargeplan.studies.exchange.settings import ExchangeSettings
-from chargeplan.tariffs.market import clock_days, one_day, zone_of
+from chargeplan.studies.typical import typical_date
+from chargeplan.tariffs.market import one_day, zone_of
 from chargeplan.tariffs.synthetic import synthetic_year
 
 _COLUMN = "price_per_mwh"
@@ -44,18 +44,13 @@ def price_day(settings: ExchangeSettings, series: pd.DataFrame | None) -> PriceD
         return PriceDay(np.repeat(prices.assumed_per_kwh, 60 // step_minutes).tolist(), "assumed")
     if series is None:
         series = synthetic_year("ieso_hoep", settings.seed)
-    date = prices.date or _typical_date(series)
+    date = prices.date or typical_date(series, _COLUMN)
     per_mwh = one_day(series, _COLUMN, date, step_minutes, "exchange.prices.date")
     midnight = pd.Timestamp(date).tz_localize(
         zone_of(series), ambiguous=True, nonexistent="shift_forward"
     )
     per_kwh = per_mwh / 1000 + prices.adder_per_kwh
     return PriceDay(per_kwh.tolist(), f"{series.attrs['source']}, {date}", midnight)
-
-
-def _typical_date(series: pd.DataFrame) -> dt.date:
-    days = clock_days(series, _COLUMN, 60)
-    return days.index[representative_days(days, 1).rows[0]].date()
 
 
 def arrivals_of(arrivals: pd.DataFrame, date: dt.date | None) -> tuple[pd.DataFrame, list[str]]:

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from chargeplan.models.exchange.problem import clock
+from chargeplan.calendars import clock
 from chargeplan.studies.exchange.picture import draw_limits, edges_hours, timeline
 from chargeplan.studies.exchange.views import (
     CASE_NAMES,

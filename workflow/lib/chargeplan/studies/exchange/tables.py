@@ -11,7 +11,7 @@ from chargeplan.studies.exchange.views import (
     stock_sweep,
     with_settings,
 )
-from chargeplan.studies.items import Table
+from chargeplan.studies.items import Table, settings_table
 from chargeplan.studies.results import NotSolved
 
 _GRID = ["import_limit_kw", "historical_peak_kw"]
@@ -96,12 +96,17 @@ def base_customers(results: Exchanged) -> Table:
     return Table("customers", "Case 1's customers", rows, in_report=False)
 
 
+def parameters(results: Exchanged) -> Table:
+    return settings_table(results.settings)
+
+
 TABLES: tuple[Callable[[Exchanged], Table], ...] = (
     named_cases,
     grid_limits,
     waiting_times,
     stock_size,
     wear,
+    parameters,
     base_schedule,
     base_customers,
     plug_in_customers,

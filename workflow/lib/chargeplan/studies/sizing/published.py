@@ -77,6 +77,8 @@ def _trend(quantity: str, published: str, values: pd.Series, rising: bool) -> Pu
     changes = np.diff(values) * (1 if rising else -1)
     holds = bool(changes.size and changes.min() > -1e-6 * values.abs().max() and changes.sum() > 0)
     ours = f"{values.iloc[0]:,.0f} to {values.iloc[-1]:,.0f}"
+    if not holds and changes.sum() > 0:
+        ours += ", but not throughout"
     return Published(quantity, published, ours, "direction", holds)
 
 
