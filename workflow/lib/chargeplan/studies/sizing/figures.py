@@ -60,6 +60,16 @@ def winter_days(results: Sized) -> Picture:
     return Picture("winter_days", figure, "Case II on the winter days (Fig. 9).")
 
 
+def course(sizes: pd.Series) -> str:
+    """The ends of a sweep describe it only if it moves one way."""
+    sizes = sizes.round().abs()
+    if sizes.nunique() == 1:
+        return f"stays at {sizes.iloc[0]:,.0f}"
+    if sizes.is_monotonic_increasing or sizes.is_monotonic_decreasing:
+        return f"goes from {sizes.iloc[0]:,.0f} to {sizes.iloc[-1]:,.0f}"
+    return f"varies between {sizes.min():,.0f} and {sizes.max():,.0f}"
+
+
 def _sweep(
     name: str, lever: str, label: str, caption: str, position: Callable[[str], float] = float
 ) -> Callable[[Sized], Picture]:
@@ -67,8 +77,8 @@ def _sweep(
         rows = with_ratios(results.sweep(name))
         first, last = rows.iloc[0], rows.iloc[-1]
         figure, ((energy, power), (parts, total)) = new_figure(
-            f"As {lever} goes from {first['value']} to {last['value']}, the battery goes from "
-            f"{first['battery_kwh']:,.0f} to {last['battery_kwh']:,.0f} kWh",
+            f"As {lever} goes from {first['value']} to {last['value']}, the battery "
+            f"{course(rows['battery_kwh'])} kWh",
             2,
             2,
             5.6,
