@@ -4,15 +4,15 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from benchmarks.measure import Measurement, Row, measure
+from chargeplan.data import Data
+from chargeplan.models.bays.arrays import Arrays
+from chargeplan.models.bays.methods.reference import solve_reference
+from chargeplan.models.bays.methods.search import BaysSearch
 from chargeplan.models.bays.problem import BaysProblem
-from chargeplan.models.bays.reference import solve_reference
-from chargeplan.models.bays.search import Search
 from chargeplan.models.bays.solve import solve
-from chargeplan.models.bays.station import Station
 from chargeplan.solver.limits import Limits
 from chargeplan.studies.bays.cases import build_problem
 from chargeplan.studies.bays.settings import BaysSettings
-from chargeplan.studies.data import Data
 
 _TIMES_FASTER = {50: 15, 200: 15, 1000: 5}
 _GAP = 1e-3
@@ -33,10 +33,10 @@ def solving(bays: int, step_minutes: int = 60) -> Callable[[], dict[str, Any]]:
 
 def solving_literally(bays: int, seconds: float) -> Callable[[], dict[str, Any]]:
     """Without the quick plan that `solve` falls back on."""
-    station = Station.of(_problem(bays))
+    station = Arrays.of(_problem(bays))
 
     def work() -> dict[str, Any]:
-        search = Search(station, Limits(_GAP, seconds), bound=station.cost_floor)
+        search = BaysSearch(station, Limits(_GAP, seconds), bound=station.cost_floor)
         solve_reference(search)
         return {"cost": search.cost if search.plan else None, "bound": search.bound}
 

@@ -6,14 +6,13 @@ from typing import Any
 
 from benchmarks.measure import Measurement, Row, measure
 from chargeplan.config.root import TravelSettings
+from chargeplan.data import Data
 from chargeplan.demand.generator import generate_travel
 from chargeplan.locations import RESOURCES
-from chargeplan.models.bidding.solve import solve
-from chargeplan.models.catalogue import parse_problem
-from chargeplan.readers.documents import read_document
+from chargeplan.models.catalogue import parse_problem, solve
+from chargeplan.readers.parsing.documents import read_document
 from chargeplan.studies.bidding.cases import demand_of, problem_of
 from chargeplan.studies.bidding.settings import DEGRADATION, BiddingSettings
-from chargeplan.studies.data import Data
 
 _PAPER_GAP = 5e-4
 _TIMES_FASTER = 3

@@ -8,9 +8,8 @@ import pyomo.environ as pyo
 
 from benchmarks.measure import Measurement, Row, measure
 from chargeplan.locations import RESOURCES
-from chargeplan.models.catalogue import parse_problem
+from chargeplan.models.dispatch.arrays import Arrays
 from chargeplan.models.dispatch.formulation import build_model
-from chargeplan.models.dispatch.horizon import Horizon
 from chargeplan.models.dispatch.problem import DispatchProblem
 from chargeplan.models.dispatch.solve import DEFAULT_GAP, solve
 from chargeplan.storage import read_json
@@ -24,7 +23,9 @@ def weekday(scenarios: int) -> DispatchProblem:
     content = read_json(RESOURCES / "reference" / "dispatch" / "weekday.json")
     own = content["renewable"]["scenarios_kw"]
     more = np.random.default_rng(0).uniform(1000, 1500, (scenarios - len(own), len(own[0])))
-    return parse_problem({**content, "renewable": {"scenarios_kw": own + more.tolist()}})
+    return DispatchProblem.model_validate(
+        {**content, "renewable": {"scenarios_kw": own + more.tolist()}}
+    )
 
 
 def by_method(method: str, scenarios: int) -> Work:
@@ -37,7 +38,7 @@ def literal_on_highs() -> Work:
     problem = weekday(100)
 
     def work() -> dict[str, Any]:
-        model = build_model(Horizon.of(problem))
+        model = build_model(Arrays.of(problem))
         pyo.SolverFactory("highs").solve(model, options={"threads": 1, "time_limit": 300})
         return {"objective": pyo.value(model.expected_cost)}
 

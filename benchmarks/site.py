@@ -7,7 +7,7 @@ from typing import Any
 
 from benchmarks.measure import Measurement, Row, measure
 from chargeplan.api import load_problem
-from chargeplan.models.sizing.solve import solve
+from chargeplan.models.catalogue import solve
 
 _GAP, _OPTIMUM = 0.005, 6324
 

@@ -5,11 +5,11 @@ from typing import Any
 
 from benchmarks.measure import Measurement, Row, measure
 from chargeplan.locations import RESOURCES
-from chargeplan.models.catalogue import parse_problem
+from chargeplan.models.catalogue import parse_problem, solve
+from chargeplan.models.sizing.arrays import build_arrays
 from chargeplan.models.sizing.formulation import build_model
-from chargeplan.models.sizing.horizon import build_horizon
-from chargeplan.models.sizing.solve import solve
-from chargeplan.readers.documents import read_document
+from chargeplan.models.sizing.problem import SizingProblem
+from chargeplan.readers.parsing.documents import read_document
 from chargeplan.solver.algebraic import compile_model
 
 _TIMES_FASTER = {"full_no_degradation": 20, "full_degradation": 10, "full_robust": 5}
@@ -37,10 +37,8 @@ def solving(name: str, copies: int = 1) -> Callable[[], dict[str, Any]]:
 
 
 def building_in_pyomo(name: str) -> Callable[[], dict[str, Any]]:
-    problem = parse_problem(_content(name))
-    return lambda: {
-        "rows": compile_model(build_model(problem, build_horizon(problem)))[0].row_count
-    }
+    problem = SizingProblem(**_content(name))
+    return lambda: {"rows": compile_model(build_model(problem, build_arrays(problem)))[0].row_count}
 
 
 def rows(yardstick: Measurement) -> Iterator[Row]:

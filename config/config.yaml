@@ -5,22 +5,22 @@
 # What a run with no target makes. `site` joins once a log or a load is named.
 studies: [sizing, bidding, dispatch, bays, exchange]
 
-# Seeds every random draw.
+# The seed of every random draw.
 seed: 0
 
 # Your own files. A study may override one under its own `inputs`.
 inputs:
-  # NHTS 2009, 2017 or 2022 trips. Default: the 2022 survey's statistics.
+  # A trip file of NHTS 2009, 2017 or 2022. By default the 2022 survey's statistics serve.
   travel: null
-  # TMY3, NSRDB, MIDC or EPW. Default: NREL's typical year for Greensboro, North Carolina.
+  # A TMY3, NSRDB, MIDC or EPW file. By default it is Greensboro's typical year.
   weather: null
-  # Day-ahead or other energy prices. Default: each study's own.
+  # A file of day-ahead or other energy prices. By default each study has its own.
   prices: null
-  # Real-time prices. Default: drawn around the day-ahead prices.
+  # A file of real-time prices. By default they are drawn around the day-ahead prices.
   real_time_prices: null
-  # NYISO load, which shapes the other load on a feeder. Default: NYISO's statistics.
+  # NYISO's load, which shapes the other load on a feeder. By default it is drawn.
   system_load: null
-  # A swap station's customers, for the exchange study. Default: thirty assumed arrivals.
+  # A swap station's customers, for the exchange study. By default thirty are assumed.
   arrivals: null
   # An OpenEI URDB record, for the site study.
   tariff: null
@@ -29,21 +29,25 @@ inputs:
   # Meter data, in place of a charging log.
   load: null
 
+pathvars:
+  # The folder for every output. Give each scenario its own to keep them side by side.
+  results: results
+
 travel:
   # Weekdays, and as many weekend days, drawn from the statistics when there is no file.
   generated_days: 50000
 
 report:
-  # Heads the report.
+  # The heading of the report.
   title: chargeplan study
-  # Formats written to results/<study>/figures. PNG is always written.
+  # The formats in which figures are saved. PNG is always among them.
   figure_formats: [png]
 
-# Used only when an input names a path under downloads/.
+# These settings apply only when an input names a path under downloads/.
 retrieve:
-  # For each request.
+  # How often each request is tried.
   attempts: 4
-  # Before the second attempt. Each later wait is twice as long.
+  # The wait before the second attempt. Each later wait is twice as long.
   first_wait_seconds: 2
   # By survey year, the zip's address and checksum. A null checksum accepts a revised file.
   nhts:
@@ -56,30 +60,33 @@ retrieve:
     '2022':
       url: 'https://nhts.ornl.gov/media/2022/download/csv.zip'
       sha256: 64530c396d5f164d2259a22f7042f27bee5147babcd367568ddbfafe6c8bf34c
-  # Needs NLR_API_KEY and NLR_EMAIL in the environment.
+  # The address of NSRDB, which needs NLR_API_KEY and NLR_EMAIL in the environment.
   nsrdb_url: 'https://developer.nlr.gov/api/nsrdb/v2/solar'
+  # The address of MIDC's weather measurements.
   midc_url: 'https://midcdmz.nlr.gov/apps/data_api.pl'
-  # Needs OPENEI_API_KEY in the environment.
+  # The address of the tariff database, which needs OPENEI_API_KEY in the environment.
   urdb_url: 'https://api.openei.org/utility_rates'
+  # The address of ERCOT's prices.
   ercot_url: 'https://www.ercot.com'
+  # The address of NYISO's prices and load.
   nyiso_url: 'https://oasis-postings.prod.nysdi.com'
-  # For real-time prices before 2026, which NYISO's newer site lacks.
+  # The address of NYISO's real-time prices before 2026, which its newer site lacks.
   nyiso_archive_url: 'http://mis.nyiso.com/public/csv'
 
 site:
-  # Must divide an hour and the tariff's demand window. Coarser steps understate the power.
+  # The time step, which must divide an hour and the demand window. Long steps hide peaks.
   step_minutes: 1
   record:
     # Spread a session evenly, or draw the log's power until its energy is delivered.
     session_power: mean
-    # Add `inputs.prices` to the tariff's energy rates. Null does so only with no tariff.
+    # Whether `inputs.prices` add to the tariff's rates. By default they do only with no tariff.
     use_market_prices: null
-  # Converter losses come on top of a charger's energy. Null: a log is, a meter is not.
+  # Where energy is counted. By default a log counts at the charger, and meter data at the grid.
   measured_at: null
-  # A month. Used only when there are market prices and no tariff.
+  # The monthly charge on the peak, where there are market prices and no tariff.
   demand_charge_per_kw: 10
   finance:
-    # Of the project. The battery must last it.
+    # The length of the project, which the battery must last.
     lifetime_years: 20
     # The discount rate, as a fraction a year.
     interest_rate: 0.04
@@ -88,21 +95,25 @@ site:
     # The share of the capital that comes back at once.
     tax_credit: 0
   battery:
-    # Price of capacity.
+    # The price of a kWh of the battery's capacity.
     energy_cost_per_kwh: 695
+    # The cost of installing a kWh of capacity.
     installation_cost_per_kwh: 3.6
-    # Price of the power rating.
+    # The price of a kW of the battery's power rating.
     power_cost_per_kw: 300
-    # Operation and maintenance.
+    # The yearly cost of running and maintaining a kW of the battery's power.
     om_cost_per_kw_year: 0
+    # The share of the energy put into the battery that is stored.
     charge_efficiency: 0.98
+    # The share of the energy taken from store that is delivered.
     discharge_efficiency: 0.98
-    # Capacity over power is at least this, and at most the next.
+    # The battery's capacity is at least its power times this.
     min_duration_hours: 1
+    # The battery's capacity is at most its power times this.
     max_duration_hours: 8
-    # Caps how fast the stored energy changes.
+    # The stored energy rises or falls no faster than this.
     max_energy_change_kwh_per_minute: 20
-    # Cycles that the battery survives, by rising depth. Null means that it does not age.
+    # The cycles that the battery survives, by rising depth. With null it does not age.
     cycle_life:
       - {depth_of_discharge: 0.2, cycles: 25000}
       - {depth_of_discharge: 0.4, cycles: 12500}
@@ -112,109 +123,121 @@ site:
       - {depth_of_discharge: 0.8, cycles: 4350}
       - {depth_of_discharge: 0.9, cycles: 3420}
       - {depth_of_discharge: 1, cycles: 2800}
-    # The largest rating on offer. Null is the most that the site draws; zero rules one out.
+    # The largest battery rating on offer, by default the site's peak. Zero rules one out.
     max_power_kw: null
   pv:
-    # Installed price.
+    # The installed price of a kW of PV.
     cost_per_kw: 2277
-    # Operation and maintenance.
+    # The yearly cost of running and maintaining a kW of PV.
     om_cost_per_kw_year: 21
-    # The most that fits on the site. Zero rules PV out.
+    # The most PV that fits on the site. Zero rules PV out.
     max_kw: 300
-    # The least to buy.
+    # The least PV that must be bought.
     min_kw: 0
   panel:
-    # From the horizontal.
+    # The panels' angle from the horizontal.
     tilt_degrees: 34
-    # Clockwise from north. Null faces the equator.
+    # The way that the panels face, clockwise from north. By default they face the equator.
     azimuth_degrees: null
     # The share of the rated output that is left after wiring and soiling.
     derating: 0.92
     # The share of output lost per °C that the cells are above 25 °C.
     loss_per_degree: 0.007
-    # NOCT: at 800 W/m² in air of 20 °C.
+    # The cells' temperature at 800 W/m² in air of 20 °C, known as NOCT.
     nominal_cell_temperature_c: 45
     # How diffuse light is transposed to the panel.
     sky_model: perez
   converters:
-    # Between the grid and the DC bus, like the next.
+    # The share of power that passes the converter between the grid's AC and DC.
     ac_dc_efficiency: 0.95
+    # The share of power that passes the converter from there to the site's DC bus.
     dc_dc_efficiency: 0.95
   grid:
-    # The most that the connection supplies at any moment. Null is no limit.
+    # The most that the connection supplies at any moment. By default there is no limit.
     import_limit_kw: null
-    # The most that it takes back. Null is no limit, and zero forbids exports.
+    # The most that the connection takes back. Zero forbids exports, and null is no limit.
     export_limit_kw: null
   # Also replay with a causal controller, and try the eight-day shortcut.
   replay: true
   solver:
-    # The relative gap to certify. Null takes the model's default.
+    # The relative gap to certify. With null, the model's default applies.
     gap: 0.005
     # Wall time per solve, after which the best audited plan is kept and marked.
     time_limit_seconds: 1800
-    # docs/models/sizing.md compares them.
+    # The way to solve the sizing model; docs/models/sizing.md compares them.
     method: exact
-  # The most cases that one job solves.
+  # The most cases that one job solves. Lower it to spread a sweep over more nodes.
   batch_size: 1
-  # Named cases, each a set of dotted keys to override.
+  # Named cases, each a set of dotted keys to override. Null drops a default case.
   cases: {recommended: {}}
   # Named sweeps over any of the study's keys. Null drops a default sweep.
   sweeps: {}
 
 sizing:
-  # Coarser steps are faster, and understate the cost.
+  # The length of a time step. Longer steps are faster, and understate the cost.
   step_minutes: 1
   station:
     commuters:
-      # Vehicles that may visit on a day.
+      # The vehicles of this class that may visit on a day.
       count: 61
+      # The capacity of such a vehicle's battery.
       battery_kwh: 100
+      # The energy that such a vehicle uses to drive a mile.
       kwh_per_mile: 0.35
     other_cars:
-      # Vehicles that may visit on a day.
+      # The vehicles of this class that may visit on a day.
       count: 30
+      # The capacity of such a vehicle's battery.
       battery_kwh: 100
+      # The energy that such a vehicle uses to drive a mile.
       kwh_per_mile: 0.35
     heavy_vehicles:
-      # Vehicles that may visit on a day.
+      # The vehicles of this class that may visit on a day.
       count: 9
+      # The capacity of such a vehicle's battery.
       battery_kwh: 160
+      # The energy that such a vehicle uses to drive a mile.
       kwh_per_mile: 2
+    # The number of vehicles that can charge at once.
     ports: 3
+    # The most power that one port gives.
     port_kw: 350
-    # A vehicle that finds every port and spot taken is lost.
+    # The places in the queue. A vehicle that finds every port and place taken is lost.
     waiting_spots: 5
     # Power is constant up to this state of charge, and then falls to zero at full.
     taper_soc: 0.8
     # The mean state of charge at which a driver comes to charge.
     threshold_soc: 0.3
+    # The standard deviation of the charge at which a driver comes to charge.
     threshold_soc_sd: 0.15
     # The mean state of charge at which a driver leaves.
     target_soc: 0.8
+    # The standard deviation of the charge at which a driver leaves.
     target_soc_sd: 0.1
-    # Thresholds, targets and the charge at departure lie between this and the next.
+    # The lowest threshold, target or charge at departure that a vehicle can have.
     min_soc: 0.1
+    # The highest threshold, target or charge at departure that a vehicle can have.
     max_soc: 0.9
-    # Commuters' mean weekday departure. Null is fitted to `inputs.travel`, or else "06:52".
+    # Commuters' mean weekday departure. By default it is the survey file's, or else "06:52".
     commuter_departure: null
-    # Null is fitted, or else 78.
+    # The spread of commuters' departures. By default it is the survey file's, or else 78.
     commuter_departure_sd_minutes: null
-    # Every other mean departure. Null is fitted, or else "13:51".
+    # Other drivers' mean departure. By default it is the survey file's, or else "13:51".
     other_departure: null
-    # Null is fitted, or else 312.
+    # The spread of other departures. By default it is the survey file's, or else 312.
     other_departure_sd_minutes: null
-    # Of the exponential law of a day's distance. Null is fitted, or else 33.8.
+    # The mean distance driven in a day. By default it is the survey file's, or else 33.8.
     mean_daily_miles: null
   panel:
-    # From the horizontal.
+    # The panels' angle from the horizontal.
     tilt_degrees: 34
-    # Clockwise from north. Null faces the equator.
+    # The way that the panels face, clockwise from north. By default they face the equator.
     azimuth_degrees: null
     # The share of the rated output that is left after wiring and soiling.
     derating: 0.92
     # The share of output lost per °C that the cells are above 25 °C.
     loss_per_degree: 0.007
-    # NOCT: at 800 W/m² in air of 20 °C.
+    # The cells' temperature at 800 W/m² in air of 20 °C, known as NOCT.
     nominal_cell_temperature_c: 45
     # How diffuse light is transposed to the panel.
     sky_model: perez
@@ -226,35 +249,40 @@ sizing:
   finance:
     # Capital is spread over this time, and the battery must last it.
     lifetime_years: 20
-    # A fraction a year.
+    # The interest on capital, as a fraction a year.
     interest_rate: 0.04
   converters:
-    # Between the grid and the DC bus, like the next.
+    # The share of power that passes the converter between the grid's AC and DC.
     ac_dc_efficiency: 0.95
+    # The share of power that passes the converter from there to the site's DC bus.
     dc_dc_efficiency: 0.95
   tariff:
     # Demand is the mean import over clock-aligned windows of this length.
     window_minutes: 15
-    # On each month's highest demand.
+    # The charge on each month's highest demand.
     monthly_charge_per_kw: 10
-    # On the year's highest demand.
+    # The charge on the year's highest demand.
     annual_charge_per_kw: 18
   battery:
-    # Price of capacity.
+    # The price of a kWh of the battery's capacity.
     energy_cost_per_kwh: 695
+    # The cost of installing a kWh of capacity.
     installation_cost_per_kwh: 3.6
-    # Price of the power rating.
+    # The price of a kW of the battery's power rating.
     power_cost_per_kw: 300
-    # Operation and maintenance.
+    # The yearly cost of running and maintaining a kW of the battery's power.
     om_cost_per_kw_year: 0
+    # The share of the energy put into the battery that is stored.
     charge_efficiency: 0.98
+    # The share of the energy taken from store that is delivered.
     discharge_efficiency: 0.98
-    # Capacity over power is at least this, and at most the next.
+    # The battery's capacity is at least its power times this.
     min_duration_hours: 1
+    # The battery's capacity is at most its power times this.
     max_duration_hours: 8
-    # Caps how fast the stored energy changes.
+    # The stored energy rises or falls no faster than this.
     max_energy_change_kwh_per_minute: 20
-    # Cycles that the battery survives, by rising depth. Null means that it does not age.
+    # The cycles that the battery survives, by rising depth. With null it does not age.
     cycle_life:
       - {depth_of_discharge: 0.2, cycles: 25000}
       - {depth_of_discharge: 0.4, cycles: 12500}
@@ -264,47 +292,47 @@ sizing:
       - {depth_of_discharge: 0.8, cycles: 4350}
       - {depth_of_discharge: 0.9, cycles: 3420}
       - {depth_of_discharge: 1, cycles: 2800}
-    # The largest rating on offer. Null is the most that the site draws; zero rules one out.
+    # The largest battery rating on offer, by default the site's peak. Zero rules one out.
     max_power_kw: null
   pv:
-    # Installed price.
+    # The installed price of a kW of PV.
     cost_per_kw: 2277
-    # Operation and maintenance.
+    # The yearly cost of running and maintaining a kW of PV.
     om_cost_per_kw_year: 21
-    # The most that fits on the site. Zero rules PV out.
+    # The most PV that fits on the site. Zero rules PV out.
     max_kw: 300
-    # The least to buy.
+    # The least PV that must be bought.
     min_kw: 0
   grid:
-    # The most that the connection supplies at any moment. Null is no limit.
+    # The most that the connection supplies at any moment. By default there is no limit.
     import_limit_kw: null
-    # The most that it takes back. Null is no limit, and zero forbids exports.
+    # The most that the connection takes back. Zero forbids exports, and null is no limit.
     export_limit_kw: null
   robustness:
     # How far a price can turn against the station, as a share of it.
     price_deviation: 0.2
-    # The share of the times of day at which it does.
+    # The share of the times of day at which prices turn against the station.
     price_budget: 0
     # How far demand can rise, as a share.
     demand_deviation: 0.1
-    # The share of that rise to plan for.
+    # The share of the possible rise in demand to plan for.
     demand_budget: 0
     # How far PV output can fall, as a share.
     pv_deviation: 0.2
-    # The share of that fall to plan for.
+    # The share of the possible fall in PV output to plan for.
     pv_budget: 0
-  # Added to every price, as network charges are to wholesale prices.
+  # An amount added to every price, as network charges are to wholesale prices.
   price_adder_per_kwh: 0
-  # Scales every energy price: the paper's EPM.
+  # A factor on every energy price: the paper's EPM.
   price_multiplier: 1
-  # Scales every battery and PV cost: the paper's ICM.
+  # A factor on every battery and PV cost: the paper's ICM.
   investment_multiplier: 1
   solver:
-    # The relative gap to certify. Null takes the model's default.
+    # The relative gap to certify. With null, the model's default applies.
     gap: null
     # Wall time per solve, after which the best audited plan is kept and marked.
     time_limit_seconds: null
-    # docs/models/sizing.md compares them.
+    # The way to solve the sizing model; docs/models/sizing.md compares them.
     method: exact
   # The most cases that one job solves. Lower it to spread a sweep over more nodes.
   batch_size: 12
@@ -313,7 +341,7 @@ sizing:
     base: {battery.max_power_kw: 0, pv.max_kw: 0, grid.import_limit_kw: null}
     no_degradation: {battery.cycle_life: null}
     degradation: {}
-  # Named sweeps over any key above. Null drops a default sweep.
+  # Named sweeps over any of the study's keys. Null drops a default sweep.
   sweeps:
     lifetime: {parameter: finance.lifetime_years, values: [5, 10, 15, 20]}
     price_budget:
@@ -343,7 +371,7 @@ bidding:
   fleet:
     # Electric vehicles that charge at workplace and commercial stops.
     vehicles: 5000
-    # Days of demand to keep.
+    # The number of days of demand to keep.
     days: 1000
     # Which days to keep. The fleet drives through whole weeks either way.
     day_type: weekday
@@ -351,7 +379,7 @@ bidding:
     warm_up_days: 28
     # What one charger draws from the grid.
     charger_kw: 40
-    # The share of that which reaches the battery.
+    # The share of a charger's draw that reaches the vehicle's battery.
     charging_efficiency: 0.9
     # A vehicle's usable capacity.
     battery_kwh: 60
@@ -359,18 +387,18 @@ bidding:
     consumption_kwh_per_mile: 0.3
     # Whether every battery is full at 04:00. Otherwise its charge carries over.
     home_charging: false
-    # Whether to leave out the survey's share of vehicles that stay parked.
+    # Whether every vehicle is driven daily, though the survey has some stay parked.
     driven_every_day: false
-    # Nobody plugs in for a shorter stop.
+    # The shortest stop at which a driver plugs in.
     shortest_stop_minutes: 10
-    # Drivers plug in when their charge is below this. It moves the load more than any other.
+    # Drivers plug in when their charge is below this. No setting moves the load more.
     plug_in_below_soc: 1
     # A surveyed day is moved at random by up to this, as respondents round their times.
     survey_shift_minutes: 15
   price_day:
     # The typical day is the medoid of these months' days of the fleet's day type.
     months: [1, 2, 3]
-    # Bid on this day's prices instead.
+    # The day whose prices are bid on. By default it is the typical day.
     date: null
   market:
     # A price may clear above its forecast by up to this share of its size.
@@ -382,9 +410,9 @@ bidding:
     # Whether a planned shortage may be no larger than the planned supply.
     cap_imbalance: true
   storage:
-    # Rated capacity.
+    # The battery's rated capacity.
     capacity_kwh: 1000
-    # Limits charging at the grid and discharging at the battery. Zero means no storage.
+    # The limit on charging, at the grid, and on discharging. Zero means no storage.
     power_kw: 500
     # The price of capacity, at which wear is valued.
     price_per_kwh: 300
@@ -394,18 +422,18 @@ bidding:
     discharge_efficiency: 0.95
     # The lowest charge, as a share of capacity.
     min_soc: 0.15
-    # The highest charge.
+    # The highest charge, as a share of capacity.
     max_soc: 0.95
-    # The charge at the start, and again at the end.
+    # The charge at the start and the end of the day, as a share of capacity.
     initial_soc: 0.5
   degradation:
     # Whether wear follows the energy discharged alone, or also the depth at which it leaves.
     kind: linear
-    # For `linear`: the capacity lost in one full cycle.
+    # Under `linear` wear, the capacity that is lost in one full cycle.
     loss_percent_per_cycle: 0.0017
-    # For `depth`: the curve's depths, rising from 0 to 1.
+    # Under `depth` wear, the depths of the wear curve, rising from 0 to 1.
     depth_of_discharge: [0, 0.2, 0.4, 0.6, 0.8, 1]
-    # For `depth`: the capacity lost in discharging from full to each of them.
+    # Under `depth` wear, the capacity lost in discharging from full to each depth.
     loss_percent: [0, 0.00034, 0.00085, 0.00153, 0.00238, 0.0034]
   # How many weighted days stand for the fleet's.
   scenarios: 25
@@ -417,11 +445,11 @@ bidding:
     # Price curves drawn within the band. Each is paired with every day of demand.
     price_days: 32
   solver:
-    # The relative gap to certify. Null takes the model's default.
+    # The relative gap to certify. With null, the model's default applies.
     gap: 0.0005
     # Wall time per solve, after which the best audited plan is kept and marked.
     time_limit_seconds: 300
-    # `dive` never branches, and reports the gap that is left.
+    # The way to solve the model. `dive` never branches, and reports the gap that is left.
     method: hull
   # The most cases that one job solves. Lower it to spread a sweep over more nodes.
   batch_size: 12
@@ -439,7 +467,7 @@ bidding:
     robust: {scenarios: 1}
     complete: {}
     complete_no_storage: {storage.power_kw: 0}
-  # Named sweeps over any key above. Null drops a default sweep.
+  # Named sweeps over any of the study's keys. Null drops a default sweep.
   sweeps:
     uncertainty:
       parameter: robust_budget_hours
@@ -467,27 +495,24 @@ bidding:
 dispatch:
   # The length of a step.
   step_minutes: 60
-  # How one day's prices are taken from the price files, or from the drawn year.
   prices:
     # The day of the week whose prices are used.
     day_of_week: wednesday
-    # How many such days are averaged.
+    # The number of such days of the week whose prices are averaged.
     weeks: 5
-    # The days nearest this date are taken. Null centres them on the most typical one.
+    # The days nearest this date are averaged. By default it is the most typical day.
     near_date: null
     # The real-time selling price as a share of the buying price.
     sell_share: 0.3
-  # The charging station.
   station:
-    # All the bays together: 50 of 100 kW.
+    # The most that all bays draw together. The paper has 50 bays of 100 kW.
     max_charge_kw: 5000
     # The most that the line carries either way.
     grid_limit_kw: 4000
     # An hour of charging at R MW wears the batteries by this times R².
     degradation_cost_per_mw2_hour: 5
-  # The batteries that it refills.
   batteries:
-    # Of each battery.
+    # The energy that each battery holds when full.
     capacity_kwh: 100
     # The share of the energy drawn that is stored.
     charge_efficiency: 0.9
@@ -495,7 +520,6 @@ dispatch:
     most_initial_share: 0.15
     # Full batteries in stock at the start of the day, and again at its end.
     initial_full_count: 20
-  # The full batteries that the swapping stations take.
   demand:
     # Batteries that leave at the end of each hour that is neither normal nor peak.
     valley_per_hour: 5
@@ -503,13 +527,12 @@ dispatch:
     normal_per_hour: 10
     # Batteries that leave at the end of each peak hour.
     peak_per_hour: 30
-    # Hour 1 runs from midnight to 01:00.
+    # The hours of normal demand, where hour 1 runs from midnight to 01:00.
     normal_hours: [10, 11, 12, 13, 14, 15, 16]
-    # Numbered like the normal hours.
+    # The hours of peak demand, where hour 1 runs from midnight to 01:00.
     peak_hours: [7, 8, 9, 17, 18, 19]
-  # The station's own generation.
   renewable:
-    # The middle of the output's range.
+    # The middle of the range of the station's renewable output.
     mean_kw: 1250
     # Each step's output is uniform within this of the middle, and cut off at zero.
     spread_kw: 250
@@ -519,9 +542,8 @@ dispatch:
     allow_curtailment: true
   # Further renewable days, unseen by the plan, over which the policies are compared.
   comparison_days: 365
-  # How the day-ahead problem is solved.
   solver:
-    # The relative gap to certify. Null takes the model's default.
+    # The relative gap to certify. With null, the model's default applies.
     gap: null
     # Wall time per solve, after which the best audited plan is kept and marked.
     time_limit_seconds: null
@@ -545,18 +567,18 @@ dispatch:
       fixed: {comparison_days: 0}
 
 bays:
-  # Batteries are unloaded, and power changes, only between steps.
+  # The length of a step. Batteries are unloaded, and power changes, only between steps.
   step_minutes: 60
   # The market day, in the price file or in the drawn 2016. Null takes the most typical day.
   date: null
-  # `calibrated` applies the calibration below, and takes `auto` sources as `assumed`.
+  # `calibrated` applies `calibration`, and takes `auto` sources as `assumed`.
   parameter_set: stated
   calibration:
-    # Scales the quadratic wear cost. Fitted to the paper's Table II.
+    # A factor on the quadratic wear cost, fitted to the paper's Table II.
     wear_factor: 0.44
-    # Scales the prices. Fitted to the paper's Table II.
+    # A factor on the prices, fitted to the paper's Table II.
     price_factor: 0.041666666666666664
-  # Multiplies the bays, stock, demand, other load and grid limit together.
+  # A factor on the bays, stock, demand, other load and grid limit together.
   scale: 1
   battery:
     # The energy that one battery holds.
@@ -565,7 +587,7 @@ bays:
     full_soc: 0.9
     # Wear in an hour at a power of one capacity per hour. It grows with the square of power.
     wear_cost_per_hour_at_1c: 5
-    # Further wear, per kWh drawn.
+    # The cost of wear per kWh drawn, on top of the wear that grows with power.
     wear_cost_per_kwh: 0
   bays:
     # Charging bays, each of which always holds one battery.
@@ -579,7 +601,7 @@ bays:
   grid:
     # The limit of the line that feeds the bays and the other load.
     capacity_kw: 1070
-    # As prices.source, with inputs.system_load as the file.
+    # The other load's origin. `auto` takes inputs.system_load if given, and else `assumed`.
     load_source: auto
     # The peak of a market day's load. At 935 the default demand can be met even on a flat day.
     market_peak_kw: 935
@@ -594,7 +616,7 @@ bays:
     assumed_per_kwh:
       [0.028, 0.026, 0.025, 0.024, 0.025, 0.028, 0.034, 0.04, 0.046, 0.048, 0.047, 0.044, 0.034,
           0.031, 0.03, 0.031, 0.034, 0.044, 0.05, 0.047, 0.042, 0.038, 0.034, 0.03]
-    # Added to every price, as network charges are to wholesale prices.
+    # An amount added to every price, as network charges are to wholesale prices.
     adder_per_kwh: 0
   stock:
     # Full batteries in stock at midnight.
@@ -606,7 +628,7 @@ bays:
       - {hour: 20, batteries: 50}
       - {hour: 24, batteries: 50}
   solver:
-    # The relative gap to certify. Null takes the model's default.
+    # The relative gap to certify. With null, the model's default applies.
     gap: null
     # Wall time per solve, after which the best audited plan is kept and marked.
     time_limit_seconds: null
@@ -619,7 +641,7 @@ bays:
     stated: {}
     calibrated: {parameter_set: calibrated}
     real_prices: {prices.source: market, grid.load_source: market}
-  # Named sweeps over any key above. Null drops a default sweep.
+  # Named sweeps over any of the study's keys. Null drops a default sweep.
   sweeps:
     wear:
       parameter: battery.wear_cost_per_hour_at_1c
@@ -649,14 +671,14 @@ bays:
       fixed: {scale: 0.02, parameter_set: calibrated, grid.capacity_kw: 1075}
 
 exchange:
-  # A swap takes one step.
+  # The length of a step, which is also how long a swap takes.
   step_minutes: 5
   battery:
-    # Of every battery.
+    # The energy that every battery holds when full.
     capacity_kwh: 50
-    # Of charging and of discharging, at the battery.
+    # The limit on charging and on discharging, measured at the battery.
     max_power_kw: 10
-    # One way, between the grid and the battery.
+    # The share of energy that arrives, each way between the grid and the battery.
     efficiency: 0.8
     # The share of the capacity that may be used.
     max_depth_of_discharge: 0.8
@@ -665,13 +687,13 @@ exchange:
   station:
     # A plug-in station has no stock, and charges its customers first come, first served.
     kind: exchange
-    # The stock, with one bay each.
+    # The number of batteries in stock, each of which has a bay.
     batteries: 13
     # The stock's charge at the start of the day.
     opening_soc: 1
     # The stock's age, which sets its rate of wear.
     cycles: 0
-    # What customers pay. It is inferred from the paper's totals.
+    # What customers pay for a kWh, as inferred from the paper's totals.
     swap_price_per_kwh: 0.25
     # The least charge with which a battery is handed over.
     min_handover_soc: 0.9
@@ -680,14 +702,14 @@ exchange:
     # The most swaps in one step. Null is no limit.
     swap_lanes: null
   grid:
-    # The most that the chargers may draw together. Null is no limit.
+    # The most that the chargers may draw together. By default there is no limit.
     import_limit_kw: null
-    # The month's peak so far. Null is no demand charge.
+    # The month's peak so far. With null there is no demand charge.
     historical_peak_kw: null
-    # Paid on the day's draw above the historical peak.
+    # The charge on the day's draw above the historical peak.
     demand_charge_per_kw: 9.1
   prices:
-    # With no price file: the list below, or a day drawn from the IESO's 2016 statistics.
+    # With no price file, whether prices are `assumed_per_kwh` or drawn from the IESO's 2016.
     source: assumed
     # All-in hourly prices, fitted to the paper's totals.
     assumed_per_kwh:
@@ -695,7 +717,7 @@ exchange:
           0.064, 0.064, 0.065, 0.066, 0.069, 0.071, 0.069, 0.067, 0.066, 0.065, 0.064]
     # The day of the price file, or of the drawn year. Null takes the most typical day.
     date: null
-    # Added to a file's prices and to drawn ones. The default is Ontario's, from Table 2.
+    # An amount added to a file's prices and to drawn ones. The default is from Table 2.
     adder_per_kwh: 0.0305
   customers:
     # The day to take from a table of arrivals that spans several. Null takes the busiest.
@@ -707,11 +729,11 @@ exchange:
     - {deviation: 0.1, budget_steps: 60, from_minute: null, to_minute: null}
     - {deviation: 0.15, budget_steps: 30, from_minute: null, to_minute: null}
   solver:
-    # The relative gap to certify. Null takes the model's default.
+    # The relative gap to certify. With null, the model's default applies.
     gap: null
     # Wall time per solve, after which the best audited plan is kept and marked.
     time_limit_seconds: 60
-    # docs/models/exchange.md compares them.
+    # The way to solve the model; docs/models/exchange.md compares them.
     method: staged
   # The most cases that one job solves. Lower it to spread a sweep over more nodes.
   batch_size: 12
@@ -725,7 +747,7 @@ exchange:
     plug_in_at_peak: {grid.import_limit_kw: 50, grid.historical_peak_kw: 50, station.kind: plug_in}
     wear: {battery.wear_price: 5000}
     market_prices: {grid.import_limit_kw: 60, grid.historical_peak_kw: 50, prices.source: market}
-  # Named sweeps over any key above. Null drops a default sweep.
+  # Named sweeps over any of the study's keys. Null drops a default sweep.
   sweeps:
     limits:
       parameter: grid.import_limit_kw

@@ -1,8 +1,8 @@
+from chargeplan.data import prepared_with
 from chargeplan.demand.station import station_demand
 from chargeplan.demand.station_settings import StationSettings
 from chargeplan.pipeline.jobs import job
 from chargeplan.storage import read_table, write_table
-from chargeplan.studies.data import prepared_with
 
 with job(globals()) as snakemake:
     settings = snakemake.params.settings

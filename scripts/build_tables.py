@@ -1,8 +1,8 @@
 from pathlib import Path
 
 from chargeplan.pipeline.jobs import job
-from chargeplan.studies.results import load_results
-from chargeplan.studies.tabulate import write_tables
+from chargeplan.studies.core.results import load_results
+from chargeplan.studies.core.tables import write_tables
 
 with job(globals()) as snakemake:
     params, output = snakemake.params, snakemake.output

@@ -1,8 +1,8 @@
 from pathlib import Path
 
 from chargeplan.pipeline.jobs import job
-from chargeplan.studies.draw import write_figures
-from chargeplan.studies.results import load_results
+from chargeplan.studies.core.figures import write_figures
+from chargeplan.studies.core.results import load_results
 
 with job(globals()) as snakemake:
     params, output = snakemake.params, snakemake.output

@@ -8,5 +8,5 @@ with job(globals()) as snakemake:
     source = TableSource(**given or {"path": snakemake.input[0]})
     arrivals = read_arrivals(source, snakemake.params.setting)
     arrivals.attrs["assumed"] = not given
-    announce(arrivals.attrs)
+    announce(arrivals)
     write_table(arrivals, snakemake.output[0])

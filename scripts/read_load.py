@@ -5,5 +5,5 @@ from chargeplan.storage import write_table
 
 with job(globals()) as snakemake:
     load = read_load(TableSource(**snakemake.params.source), snakemake.params.setting)
-    announce(load.attrs)
+    announce(load)
     write_table(load, snakemake.output[0])

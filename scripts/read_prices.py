@@ -5,5 +5,5 @@ from chargeplan.storage import write_table
 
 with job(globals()) as snakemake:
     prices = read_prices(TableSource(**snakemake.params.source), snakemake.params.setting)
-    announce(prices.attrs)
+    announce(prices)
     write_table(prices, snakemake.output[0])

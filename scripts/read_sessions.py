@@ -5,5 +5,5 @@ from chargeplan.storage import write_table
 
 with job(globals()) as snakemake:
     sessions = read_sessions(SessionSource(**snakemake.params.source), snakemake.params.setting)
-    announce(sessions.attrs)
+    announce(sessions)
     write_table(sessions, snakemake.output[0])

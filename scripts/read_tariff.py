@@ -5,5 +5,5 @@ from chargeplan.storage import write_table
 
 with job(globals()) as snakemake:
     tariff = read_tariff(Source(**snakemake.params.source), snakemake.params.setting)
-    announce(tariff.attrs)
+    announce(tariff)
     write_table(tariff, snakemake.output[0])

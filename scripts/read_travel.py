@@ -10,5 +10,5 @@ with job(globals()) as snakemake:
         travel = read_travel(Source(**params.source), params.setting)
     else:
         travel = generate_travel(**params.generator)
-    announce(travel.attrs)
+    announce(travel)
     write_table(travel, snakemake.output[0])

@@ -6,5 +6,5 @@ from chargeplan.storage import write_table
 with job(globals()) as snakemake:
     source = WeatherSource(**snakemake.params.source) if snakemake.params.source else None
     weather = read_weather(source, snakemake.params.setting)
-    announce(weather.attrs)
+    announce(weather)
     write_table(weather, snakemake.output[0])

@@ -1,9 +1,9 @@
 from pathlib import Path
 
+from chargeplan.data import Data
 from chargeplan.pipeline.jobs import job
 from chargeplan.storage import checksum, write_table
-from chargeplan.studies.batch import Origin, case_solver, require_solved, solve_batch
-from chargeplan.studies.data import Data
+from chargeplan.studies.core.cases import Origin, case_solver, require_solved, solve_batch
 
 with job(globals()) as snakemake:
     params, output = snakemake.params, Path(snakemake.output[0])

@@ -11,7 +11,7 @@ import yaml
 from chargeplan import api
 from chargeplan.config.root import STUDIES, load_config
 from chargeplan.locations import ROOT
-from chargeplan.studies.settings import expand_cases
+from chargeplan.studies.core.sweeps import expand_cases
 from tests.support import succeeded
 
 PAGES = [ROOT / "README.md", *ROOT.glob("[cr]*/README.md"), *sorted(ROOT.glob("docs/**/*.md"))]

@@ -83,3 +83,14 @@ def test_real_years(real_data, name, rows, ghi, perez, isotropic):
 def test_real_short_files(real_data, name, rows, wh_per_m2):
     summary = summarise(read_input("weather", real_data / "weather" / name))
     assert (summary["rows"], round(1000 * summary["ghi_kwh_per_m2"], 1)) == (rows, wh_per_m2)
+
+
+@pytest.mark.parametrize(("latitude", "equator", "pole"), [(36, 180, 0), (-36, 0, 180)])
+def test_panels_face_the_equator(latitude, equator, pole):
+    weather = read_weather(None).assign(dni_w_per_m2=float("nan"))
+    weather.attrs["latitude"] = latitude
+    default, towards, away = (
+        pv_output(weather, PanelSettings(azimuth_degrees=azimuth))["pv_kw_per_kw"].sum()
+        for azimuth in (None, equator, pole)
+    )
+    assert default == towards > 1.2 * away

@@ -1,3 +1,4 @@
+import highspy
 import pytest
 
 from chargeplan.solver.highs import Ending, Highs
@@ -29,3 +30,13 @@ def test_a_misspelt_option_is_an_error(knapsack):
 
 def test_the_solver_uses_one_thread(knapsack):
     assert knapsack[0].native.getOptionValue("threads")[1] == 1
+
+
+def test_solves_alternate_with_other_code_that_runs_highs_on_more_threads(knapsack):
+    for _ in range(2):
+        other = highspy.Highs()
+        other.setOptionValue("threads", 3)
+        other.silent()
+        other.maximize(other.addVariable(0, 4))
+        assert other.getObjectiveValue() == 4
+        assert knapsack[0].run(Limits()).objective == -9

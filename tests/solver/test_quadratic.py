@@ -5,11 +5,7 @@ from hypothesis import strategies as st
 
 from chargeplan.solver.limits import Limits
 from chargeplan.solver.program import LinearProgram
-from chargeplan.solver.quadratic import (
-    QuadraticProgram,
-    solve_by_interior_point,
-    solve_by_tangents,
-)
+from chargeplan.solver.quadratic import QuadraticProgram, solve_by_interior_point, solve_by_tangents
 
 SOLVERS = [solve_by_interior_point, solve_by_tangents]
 

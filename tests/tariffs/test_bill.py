@@ -46,6 +46,7 @@ def demand(*tiers, **fields):
         (demand({"rate": 0, "max": 20}, {"rate": 2}), [180, 0]),
         (demand({"rate": 1}, demandwindow=60), [35, 10]),
         (demand({"rate": 1}, flatdemandunit="kW daily"), [3410, 280]),
+        (demand({"rate": 1}, lookbackpercent=0.5, lookbackrange=1), [110, 55]),
         (demand({"rate": 1}, lookbackpercent=0.5, lookbackrange=11), [110, 55]),
         (demand({"rate": 1}, lookbackpercent=0.5, lookbackmonths=[0] + [1] * 11), [110, 10]),
         (demand({"rate": 1}, fixedchargefirstmeter=2, fixedchargeunits="$/day"), [172, 66]),

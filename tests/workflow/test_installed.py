@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pandas as pd
@@ -29,11 +30,22 @@ def interpreter(version):
     pytest.skip(f"Python {version} is not installed")
 
 
+def lower_bounds():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    needed = project["dependencies"] + project["optional-dependencies"]["slurm"]
+    return [each.replace(">=", "==", 1) for each in needed if ">=" in each.split(";")[0]]
+
+
 @pytest.mark.parametrize(
-    ("version", "source", "pinned"),
-    [("3.11", "wheel", False), ("3.12", "git", False), ("3.13", "wheel", True)],
+    ("version", "source", "pins"),
+    [
+        ("3.11", "wheel", "none"),
+        ("3.11", "wheel", "lowest"),
+        ("3.12", "git", "none"),
+        ("3.13", "wheel", "constraints"),
+    ],
 )
-def test_the_quick_config_runs_from_an_installed_package(tmp_path, version, source, pinned):
+def test_the_quick_config_runs_from_an_installed_package(tmp_path, version, source, pins):
     succeeded(run(interpreter(version), "-m", "venv", tmp_path / "venv"))
     package = f"git+{ROOT.as_uri()}"
     if source == "wheel":
@@ -41,8 +53,8 @@ def test_the_quick_config_runs_from_an_installed_package(tmp_path, version, sour
             run(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=ROOT)
         )
         package = next(tmp_path.glob("*.whl"))
-    pins = ["--constraint", ROOT / "constraints.txt"] if pinned else []
-    succeeded(run(tmp_path / "venv/bin/pip", "install", "--quiet", *pins, package))
+    extra = {"none": [], "lowest": lower_bounds(), "constraints": ["-c", ROOT / "constraints.txt"]}
+    succeeded(run(tmp_path / "venv/bin/pip", "install", "--quiet", *extra[pins], package))
     succeeded(
         run(
             tmp_path / "venv/bin/chargeplan",

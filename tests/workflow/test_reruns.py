@@ -83,11 +83,11 @@ def test_a_changed_input_file(project, folder):
 @pytest.mark.parametrize(
     ("module", "expected"),
     [
-        ("studies/sizing/input_figures.py", {"figures", "report"}),
-        ("studies/plotting.py", {"figures", "report"}),
-        ("studies/sizing/story.py", {"tables", "report"}),
-        ("report/formatting.py", {"report"}),
-        ("models/sizing/spreading.py", SOLVES | OUTPUTS),
+        ("studies/sizing/figures.py", {"figures", "report"}),
+        ("report/plotting.py", {"figures", "report"}),
+        ("studies/sizing/summary.py", {"tables", "report"}),
+        ("report/page.py", {"report"}),
+        ("models/sizing/methods/disaggregation.py", SOLVES | OUTPUTS),
         ("readers/operators.py", {"prices", "representative_days"} | SOLVES | OUTPUTS),
         ("models/bays/audit.py", set()),
     ],
@@ -130,3 +130,23 @@ def test_the_batch_size_spreads_a_sweep_over_jobs(project, folder):
     assert {"sweep-ports-1", "sweep-ports-2"} <= jobs(
         project, folder, {"sizing": {"batch_size": 1}}
     )
+
+
+def test_a_second_scenario_gets_its_own_folder_and_leaves_the_first(project, folder):
+    before = solved_at(folder)
+    cheap = {"pathvars": {"results": "cheap PV"}, "sizing": {"pv": {"cost_per_kw": 1}}}
+    run = succeeded(run_workflow(folder, merged(CONFIG, cheap), env=project[1]))
+    assert str(folder / "cheap PV" / "report.html") in run.stderr
+    first, second = (
+        pd.read_csv(folder / name / "sizing/tables/summary.csv", index_col="case")["objective"]
+        for name in ("results", "cheap PV")
+    )
+    assert second["degradation"] < first["degradation"]
+    assert solved_at(folder) == before
+    assert jobs(project, folder) == set()
+
+
+def test_each_solve_has_a_benchmark_file(project):
+    files = list((project[0] / "run/results/benchmarks/sizing").iterdir())
+    assert {file.stem.removeprefix("solve_") for file in files} == SOLVES
+    assert all(pd.read_csv(file, sep="\t")["s"].item() > 0 for file in files)

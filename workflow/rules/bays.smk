@@ -7,9 +7,9 @@ rule build_bays_day:
         **BAYS_FILES,
         statistics=RESOURCES / "price_statistics.yaml",
     output:
-        "results/data/bays_day.parquet",
+        "<results>/data/bays_day.parquet",
     log:
-        "results/logs/bays/build_bays_day.log",
+        "<results>/logs/bays/build_bays_day.log",
     conda:
         ENVIRONMENT
     threads: 1

@@ -4,10 +4,10 @@ rule build_fleet_demand:
         plan.table("bidding", "travel"),
         RESOURCES / "travel_statistics.yaml",
     output:
-        demand="results/data/fleet_demand.parquet",
-        scenarios="results/data/fleet_scenarios.parquet",
+        demand="<results>/data/fleet_demand.parquet",
+        scenarios="<results>/data/fleet_scenarios.parquet",
     log:
-        "results/logs/bidding/build_fleet_demand.log",
+        "<results>/logs/bidding/build_fleet_demand.log",
     priority: 5
     conda:
         ENVIRONMENT
@@ -28,9 +28,9 @@ rule build_bidding_prices:
         prices=plan.table("bidding", "prices"),
         statistics=RESOURCES / "price_statistics.yaml",
     output:
-        "results/data/bidding_prices.parquet",
+        "<results>/data/bidding_prices.parquet",
     log:
-        "results/logs/bidding/build_bidding_prices.log",
+        "<results>/logs/bidding/build_bidding_prices.log",
     priority: 5
     conda:
         ENVIRONMENT
@@ -41,7 +41,7 @@ rule build_bidding_prices:
     params:
         settings={
             **plan.slice("bidding", "price_day", "step_minutes", "seed"),
-            "day_type": plan.settings("bidding").fleet.day_type,
+            "fleet": {"day_type": plan.settings("bidding").fleet.day_type},
         },
         code=code_digest("build_bidding_prices"),
     script:

@@ -6,9 +6,11 @@ rule solve_cases:
     input:
         lambda wildcards: list(plan.data(wildcards.study).values()),
     output:
-        "results/{study}/cases/{batch}.parquet",
+        "<results>/{study}/cases/{batch}.parquet",
     log:
-        "results/logs/{study}/solve_{batch}.log",
+        "<results>/logs/{study}/solve_{batch}.log",
+    benchmark:
+        "<results>/benchmarks/{study}/solve_{batch}.tsv"
     conda:
         ENVIRONMENT
     threads: 1
@@ -29,15 +31,15 @@ rule build_tables:
         unpack(study_results),
     output:
         tables=report(
-            directory("results/{study}/tables"),
+            directory("<results>/{study}/tables"),
             patterns=["{name}.csv"],
             category="{study}",
             subcategory="Tables",
         ),
-        summary="results/{study}/tables/summary.csv",
-        section="results/{study}/section.json",
+        summary="<results>/{study}/tables/summary.csv",
+        section="<results>/{study}/section.json",
     log:
-        "results/logs/{study}/build_tables.log",
+        "<results>/logs/{study}/build_tables.log",
     conda:
         ENVIRONMENT
     threads: 1
@@ -47,7 +49,7 @@ rule build_tables:
     params:
         settings=lambda wildcards: plan.slice(wildcards.study),
         data=lambda wildcards: list(plan.data(wildcards.study, for_report=True)),
-        code=study_code("build_tables", "tables", "published", "story"),
+        code=study_code("build_tables", "tables", "published", "summary"),
     script:
         "../../scripts/build_tables.py"
 
@@ -58,14 +60,14 @@ rule plot_figures:
         unpack(study_results),
     output:
         figures=report(
-            directory("results/{study}/figures"),
+            directory("<results>/{study}/figures"),
             patterns=["{name}.png"],
             category="{study}",
             subcategory="Figures",
         ),
-        captions="results/{study}/captions.json",
+        captions="<results>/{study}/captions.json",
     log:
-        "results/logs/{study}/plot_figures.log",
+        "<results>/logs/{study}/plot_figures.log",
     conda:
         ENVIRONMENT
     threads: 1

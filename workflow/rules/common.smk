@@ -5,12 +5,12 @@ from pathlib import Path
 from chargeplan.config.root import STUDIES
 from chargeplan.locations import RESOURCES, ROOT
 from chargeplan.pipeline.digest import code_digest
-from chargeplan.pipeline.locks import clear_stale_locks
-from chargeplan.pipeline.plan import Needs, Plan, forget_solved, refusals
+from chargeplan.pipeline.locks import guard_locks
+from chargeplan.pipeline.plan import JobPlan, Needs, forget_solved, refusals
 from chargeplan.retrieve.settings import DOWNLOADS
 
 ENVIRONMENT = str(ROOT / "workflow" / "envs" / "chargeplan.yaml")
-REPORT = ["results/report.html", "results/published.csv"]
+REPORT = ["<results>/report.html", "<results>/published.csv"]
 STARTED = time.time()
 
 
@@ -52,7 +52,7 @@ def study_results(wildcards):
 def reported(file):
     """This file of each study that the command line asks for."""
     return lambda wildcards: expand(
-        f"results/{{study}}/{file}",
+        f"<results>/{{study}}/{file}",
         study=plan.targeted_studies(workflow.dag_settings.targets),
     )
 
@@ -64,12 +64,12 @@ def forget_forced_cases():
 
 
 def show_report_path():
-    if Path(REPORT[0]).exists():
-        print(f"Open {Path(REPORT[0]).resolve()}", file=sys.stderr)
+    if (page := RESULTS / "report.html").exists():
+        print(f"Open {page.resolve()}", file=sys.stderr)
 
 
 def repeat_refusals():
-    for message in refusals(Path("results/logs").rglob("*.log"), STARTED):
+    for message in refusals(RESULTS.glob("logs/**/*.log"), STARTED):
         print(f"\n{message}", file=sys.stderr)
 
 

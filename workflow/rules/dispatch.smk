@@ -9,9 +9,9 @@ rule build_dispatch_prices:
         **DISPATCH_PRICE_FILES,
         statistics=RESOURCES / "price_statistics.yaml",
     output:
-        "results/data/dispatch_prices.parquet",
+        "<results>/data/dispatch_prices.parquet",
     log:
-        "results/logs/dispatch/build_dispatch_prices.log",
+        "<results>/logs/dispatch/build_dispatch_prices.log",
     conda:
         ENVIRONMENT
     threads: 1

@@ -4,9 +4,9 @@ rule read_arrivals:
         lambda wildcards: plan.files(wildcards.scope, "arrivals")
         or RESOURCES / "exchange_arrivals.csv",
     output:
-        "results/data/{scope}arrivals.parquet",
+        "<results>/data/{scope}arrivals.parquet",
     log:
-        "results/logs/{scope}read_arrivals.log",
+        "<results>/logs/{scope}read_arrivals.log",
     priority: 10
     conda:
         ENVIRONMENT
@@ -25,7 +25,7 @@ rule read_arrivals:
 plan.needs["exchange"] = Needs(
     solve_data={
         "arrivals": plan.table("exchange", "arrivals")
-        or "results/data/arrivals.parquet",
+        or "<results>/data/arrivals.parquet",
         "prices": plan.table("exchange", "prices"),
     },
     mem_mb=1000,

@@ -8,9 +8,9 @@ rule read_travel:
         lambda wildcards: plan.files(wildcards.scope, "travel")
         or RESOURCES / "travel_statistics.yaml",
     output:
-        "results/data/{scope}travel.parquet",
+        "<results>/data/{scope}travel.parquet",
     log:
-        "results/logs/{scope}read_travel.log",
+        "<results>/logs/{scope}read_travel.log",
     priority: 10
     conda:
         ENVIRONMENT
@@ -32,9 +32,9 @@ rule read_weather:
     input:
         lambda wildcards: plan.files(wildcards.scope, "weather"),
     output:
-        "results/data/{scope}weather.parquet",
+        "<results>/data/{scope}weather.parquet",
     log:
-        "results/logs/{scope}read_weather.log",
+        "<results>/logs/{scope}read_weather.log",
     priority: 10
     conda:
         ENVIRONMENT
@@ -55,9 +55,9 @@ rule read_prices:
     input:
         lambda wildcards: plan.files(wildcards.scope, wildcards.kind),
     output:
-        "results/data/{scope}{kind,prices|real_time_prices}.parquet",
+        "<results>/data/{scope}{kind,prices|real_time_prices}.parquet",
     log:
-        "results/logs/{scope}read_{kind,prices|real_time_prices}.log",
+        "<results>/logs/{scope}read_{kind,prices|real_time_prices}.log",
     priority: 10
     conda:
         ENVIRONMENT
@@ -78,9 +78,9 @@ rule read_load:
     input:
         lambda wildcards: plan.files(wildcards.scope, wildcards.kind),
     output:
-        "results/data/{scope}{kind,load|system_load}.parquet",
+        "<results>/data/{scope}{kind,load|system_load}.parquet",
     log:
-        "results/logs/{scope}read_{kind,load|system_load}.log",
+        "<results>/logs/{scope}read_{kind,load|system_load}.log",
     priority: 10
     conda:
         ENVIRONMENT
@@ -101,9 +101,9 @@ rule read_sessions:
     input:
         lambda wildcards: plan.files(wildcards.scope, "sessions"),
     output:
-        "results/data/{scope}sessions.parquet",
+        "<results>/data/{scope}sessions.parquet",
     log:
-        "results/logs/{scope}read_sessions.log",
+        "<results>/logs/{scope}read_sessions.log",
     priority: 10
     conda:
         ENVIRONMENT
@@ -124,9 +124,9 @@ rule read_tariff:
     input:
         tariff_files,
     output:
-        "results/data/{scope}{kind,tariff|example_tariff}.parquet",
+        "<results>/data/{scope}{kind,tariff|example_tariff}.parquet",
     log:
-        "results/logs/{scope}read_{kind,tariff|example_tariff}.log",
+        "<results>/logs/{scope}read_{kind,tariff|example_tariff}.log",
     priority: 10
     conda:
         ENVIRONMENT

@@ -9,7 +9,7 @@ rule build_report:
         page=REPORT[0],
         published=REPORT[1],
     log:
-        "results/logs/build_report.log",
+        "<results>/logs/build_report.log",
     # Only the submitting process knows the command line's targets.
     localrule: True
     conda:
@@ -32,6 +32,6 @@ for name in STUDIES:
         name:
             name
         input:
-            f"results/{name}/section.json",
-            f"results/{name}/captions.json",
+            f"<results>/{name}/section.json",
+            f"<results>/{name}/captions.json",
             REPORT,

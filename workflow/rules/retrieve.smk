@@ -10,7 +10,7 @@ for service, path in DOWNLOADS.items():
         output:
             path,
         log:
-            f"results/logs/{path}.log",
+            f"<results>/logs/{path}.log",
         priority: 20
         localrule: True
         conda:

@@ -7,18 +7,18 @@ for own, other in (("sessions", "load"), ("load", "sessions")):
     if plan.source("site", own) and not plan.source("site", other):
         SITE_INPUTS[other] = []
 if not (SITE_INPUTS["tariff"] or SITE_INPUTS["prices"]):
-    SITE_INPUTS["example_tariff"] = "results/data/example_tariff.parquet"
+    SITE_INPUTS["example_tariff"] = "<results>/data/example_tariff.parquet"
 
 
 rule build_site_record:
     """The site's demand, PV yield and market prices on one clock, minute by minute."""
     input:
         unpack(site_record_inputs),
-        pv="results/data/site/pv.parquet",
+        pv="<results>/data/site/pv.parquet",
     output:
-        "results/data/site/record.parquet",
+        "<results>/data/site/record.parquet",
     log:
-        "results/logs/site/build_site_record.log",
+        "<results>/logs/site/build_site_record.log",
     priority: 5
     conda:
         ENVIRONMENT
@@ -35,7 +35,7 @@ rule build_site_record:
 
 plan.needs["site"] = Needs(
     solve_data={"record": rules.build_site_record.output[0], **SITE_INPUTS},
-    report_data={"pv": "results/data/site/pv.parquet"},
+    report_data={"pv": "<results>/data/site/pv.parquet"},
     mem_mb=3000,
     minutes_per_case=30,
 )

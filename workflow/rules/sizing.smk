@@ -9,9 +9,9 @@ rule build_station_demand:
     input:
         SIZING_TRAVEL,
     output:
-        "results/data/station_demand.parquet",
+        "<results>/data/station_demand.parquet",
     log:
-        "results/logs/sizing/build_station_demand.log",
+        "<results>/logs/sizing/build_station_demand.log",
     conda:
         ENVIRONMENT
     threads: 1
@@ -30,9 +30,9 @@ rule build_pv_profile:
     input:
         lambda wildcards: plan.table(wildcards.study, "weather"),
     output:
-        "results/data/{study}/pv.parquet",
+        "<results>/data/{study}/pv.parquet",
     log:
-        "results/logs/{study}/build_pv_profile.log",
+        "<results>/logs/{study}/build_pv_profile.log",
     priority: 5
     conda:
         ENVIRONMENT
@@ -50,13 +50,13 @@ rule build_pv_profile:
 rule build_representative_days:
     """K-medoids over a year of prices and PV, by season and day type."""
     input:
-        pv="results/data/sizing/pv.parquet",
+        pv="<results>/data/sizing/pv.parquet",
         prices=plan.table("sizing", "prices"),
         default_prices=RESOURCES / "sizing_prices.csv",
     output:
-        "results/data/representative_days.parquet",
+        "<results>/data/representative_days.parquet",
     log:
-        "results/logs/sizing/build_representative_days.log",
+        "<results>/logs/sizing/build_representative_days.log",
     conda:
         ENVIRONMENT
     threads: 1
@@ -78,7 +78,7 @@ plan.needs["sizing"] = Needs(
         "weather": plan.table("sizing", "weather"),
         "prices": plan.table("sizing", "prices"),
     },
-    report_data={"pv": "results/data/sizing/pv.parquet"},
+    report_data={"pv": "<results>/data/sizing/pv.parquet"},
     mem_mb=1000,
     minutes_per_case=1,
 )

@@ -8,15 +8,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from chargeplan.errors import InfeasibleError, InputError
-from chargeplan.models.bays import benders, rates
-from chargeplan.models.bays.aggregate import CHORDS
-from chargeplan.models.bays.columns import generate_columns
-from chargeplan.models.bays.cycles import cycle_costs
+from chargeplan.models.bays.arrays import Arrays
 from chargeplan.models.bays.formulation import build_model
-from chargeplan.models.bays.printed import cost_slope
-from chargeplan.models.bays.search import Search
+from chargeplan.models.bays.methods import benders, rates
+from chargeplan.models.bays.methods.aggregate import CHORDS
+from chargeplan.models.bays.methods.columns import generate_columns
+from chargeplan.models.bays.methods.cycles import cycle_costs
+from chargeplan.models.bays.methods.printed import cost_slope
+from chargeplan.models.bays.methods.search import BaysSearch
 from chargeplan.models.bays.solve import solve
-from chargeplan.models.bays.station import Station
 from chargeplan.solver.algebraic import solve_model
 from chargeplan.solver.limits import Limits
 from tests.models.bays.stations import changed, random_problem
@@ -71,9 +71,9 @@ def test_a_master_with_rates_finds_the_same_cost(seed, monkeypatch):
     problem = random_problem(seed)
     expected = least_cost(problem, "benders")
     monkeypatch.setattr(benders, "_CUTS_BEFORE_RATES", 0)
-    station, limits = Station.of(problem), Limits(1e-6)
-    search = Search(station, limits)
-    benders.benders(search, generate_columns(Search(station, limits)))
+    station, limits = Arrays.of(problem), Limits(1e-6)
+    search = BaysSearch(station, limits)
+    benders.benders(search, generate_columns(BaysSearch(station, limits)))
     assert [search.bound, search.cost] == pytest.approx([expected] * 2, rel=3e-6, abs=3e-7)
 
 
@@ -81,7 +81,7 @@ def test_a_master_with_rates_finds_the_same_cost(seed, monkeypatch):
 @given(SEEDS)
 def test_aggregate_solves_the_appendix_milp(seed):
     problem = random_problem(seed)
-    station = Station.of(problem)
+    station = Arrays.of(problem)
     model = build_model(station)
     model.cost.deactivate()
     model.square, model.chords = pyo.Var(model.steps), pyo.ConstraintList()
@@ -106,7 +106,7 @@ def test_aggregate_solves_the_appendix_milp(seed):
 
 @pytest.mark.parametrize("price", [[0.1, 0.2, 0.3, 0.1], [-1.5, 0.2, -0.9, -2.0]])
 def test_printed_cuts_never_exceed_a_true_cost(price):
-    station = Station.of(changed("tiny", bays={"count": 1}, grid={"price_per_kwh": price}))
+    station = Arrays.of(changed("tiny", bays={"count": 1}, grid={"price_per_kwh": price}))
     plans = [np.array([[0, *u]], dtype=bool) for u in itertools.product([0, 1], repeat=4)]
     plans = [u for u in plans if (np.diff(np.flatnonzero(u), prepend=0) >= 2).all()]
     answers = [rates.best_rates(station, unload) for unload in plans]
@@ -118,7 +118,7 @@ def test_printed_cuts_never_exceed_a_true_cost(price):
 
 
 def test_cycle_costs_by_hand():
-    station = Station.of(changed("tiny"))
+    station = Arrays.of(changed("tiny"))
     costs = cycle_costs(station, np.array([0]), station.price)[0]
     assert costs[0, 1] == np.inf
     assert costs[0, 2] == pytest.approx(5 * (0.45**2 + 0.35**2) + 0.45 + 2 * 0.35)
@@ -128,7 +128,7 @@ def test_cycle_costs_by_hand():
 
 
 def test_price_updates_and_interior_point_give_the_same_rates(monkeypatch):
-    station = Station.of(changed("tiny"))
+    station = Arrays.of(changed("tiny"))
     unload = np.array([[0, 0, 1, 0, 0], [0, 0, 0, 0, 1]], dtype=bool)
     by_hand = np.array([[0.4, 0.4, 0, 0], [0.2, 0.2, 0.1, 0.3]])
     answers = [rates._update_prices(station, unload)]

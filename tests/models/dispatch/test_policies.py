@@ -8,10 +8,10 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from chargeplan.errors import InfeasibleError
+from chargeplan.models.dispatch.arrays import Arrays
 from chargeplan.models.dispatch.audit import replay
-from chargeplan.models.dispatch.formulation import literal_form
-from chargeplan.models.dispatch.horizon import Horizon
-from chargeplan.models.dispatch.real_time import operate
+from chargeplan.models.dispatch.methods.real_time import operate
+from chargeplan.models.dispatch.methods.reference import literal_form
 from chargeplan.models.dispatch.solve import solve
 from chargeplan.solver.limits import Limits
 from chargeplan.solver.quadratic import solve_by_interior_point
@@ -41,7 +41,7 @@ def literal_rates_kw(horizon, purchase_kw):
 @settings(max_examples=40)
 @given(SEEDS)
 def test_with_a_true_forecast_the_windows_follow_the_literal_optimum(seed):
-    horizon = Horizon.of(random_problem(seed, wear=5))
+    horizon = Arrays.of(random_problem(seed, wear=5))
     horizon = horizon.facing(horizon.renewable_kw[0])
     assume(feasible(horizon))
     purchase_kw = np.random.default_rng(seed).random(horizon.steps) ** 2 * horizon.grid_limit_kw
@@ -51,7 +51,7 @@ def test_with_a_true_forecast_the_windows_follow_the_literal_optimum(seed):
 
 def test_with_a_wrong_forecast_each_rate_is_the_first_of_its_literal_window():
     problem = changed("weak_grid")
-    horizon, actual_kw = Horizon.of(problem), np.array(problem.renewable.actual_kw)
+    horizon, actual_kw = Arrays.of(problem), np.array(problem.renewable.actual_kw)
     purchase_kw = np.full(horizon.steps, 100.0)
     charge_kw = operate(horizon, purchase_kw, actual_kw[None], Limits()).charge_kw[0]
     for step in range(0, horizon.steps, 5):
@@ -66,7 +66,7 @@ def test_with_a_wrong_forecast_each_rate_is_the_first_of_its_literal_window():
 
 
 def test_a_rate_does_not_depend_on_output_that_is_yet_to_come():
-    horizon = Horizon.of(changed("weekday"))
+    horizon = Arrays.of(changed("weekday"))
     days_kw = horizon.renewable_kw[:2].copy()
     days_kw[1, :12] = days_kw[0, :12]
     first, second = operate(horizon, np.zeros(24), days_kw, Limits()).charge_kw
@@ -76,7 +76,7 @@ def test_a_rate_does_not_depend_on_output_that_is_yet_to_come():
 
 def test_no_scenario_ends_late_on_a_weak_line():
     problem = changed("weekday", station={"grid_limit_kw": 400})
-    horizon = Horizon.of(problem)
+    horizon = Arrays.of(problem)
     plan = operate(horizon, np.zeros(24), horizon.renewable_kw, Limits())
     assert not replay(problem, plan, horizon.renewable_kw).late_kwh.any()
 
@@ -88,7 +88,7 @@ def test_work_is_not_put_off_on_a_forecast_that_may_fail():
         station={"grid_limit_kw": [2500, 500]},
         renewable={"scenarios_kw": [[500, 0], [500, 2000]]},
     )
-    plan = operate(Horizon.of(problem), np.zeros(2), np.array([[500.0, 0]]), Limits())
+    plan = operate(Arrays.of(problem), np.zeros(2), np.array([[500.0, 0]]), Limits())
     assert plan.charge_kw[0] == pytest.approx([2500, 500])
 
 
@@ -121,7 +121,7 @@ def test_the_policies_costs_on_the_reference_days(name, costs):
 @given(SEEDS)
 def test_no_policy_that_is_on_time_beats_foresight(seed):
     problem = random_problem(seed)
-    assume(problem.renewable.allow_curtailment and feasible(Horizon.of(problem)))
+    assume(problem.renewable.allow_curtailment and feasible(Arrays.of(problem)))
     policies = solve(problem).tables["policies"].set_index("policy")
     on_time = policies.loc[policies["late_kwh"] == 0, "cost_usd"]
     assert (on_time >= policies.at["perfect_foresight", "cost_usd"] - 1e-4).all()

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from chargeplan.errors import AuditError, InfeasibleError, InputError
+from chargeplan.models.dispatch.arrays import Dispatch
 from chargeplan.models.dispatch.audit import audit
-from chargeplan.models.dispatch.plan import Plan
 from chargeplan.models.dispatch.solve import solve
 from tests.models.dispatch.examples import changed
 
@@ -56,7 +56,7 @@ def test_infeasible_problems_name_the_step_and_the_remedy(sections, message):
         solve(changed(**sections))
 
 
-BEST = Plan(np.array([1500.0, 500]), np.array([[2000.0, 1000]]), np.zeros((1, 2)))
+BEST = Dispatch(np.array([1500.0, 500]), np.array([[2000.0, 1000]]), np.zeros((1, 2)))
 
 
 def test_the_audit_recomputes_the_cost():
@@ -88,6 +88,6 @@ def test_the_audit_catches_a_spoilt_plan(sections, field, values, rule):
 
 def test_the_audit_catches_a_purchase_that_knows_its_scenario():
     problem = changed(renewable={"scenarios_kw": [[500, 500]] * 2})
-    plan = Plan(np.array([[1500.0, 500], [0, 0]]), BEST.charge_kw[[0, 0]], np.zeros((2, 2)))
+    plan = Dispatch(np.array([[1500.0, 500], [0, 0]]), BEST.charge_kw[[0, 0]], np.zeros((2, 2)))
     with pytest.raises(AuditError, match="one purchase for all scenarios"):
         audit(problem, plan)

@@ -8,10 +8,10 @@ from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 from chargeplan.errors import InfeasibleError
-from chargeplan.models.dispatch.compact import compact_form
-from chargeplan.models.dispatch.day_ahead import plan_day_ahead
-from chargeplan.models.dispatch.formulation import literal_form
-from chargeplan.models.dispatch.horizon import Horizon
+from chargeplan.models.dispatch.arrays import Arrays
+from chargeplan.models.dispatch.methods.compact import compact_form
+from chargeplan.models.dispatch.methods.day_ahead import plan_day_ahead
+from chargeplan.models.dispatch.methods.reference import literal_form
 from chargeplan.models.dispatch.solve import METHODS, solve
 from chargeplan.solver.highs import Ending, Highs
 from chargeplan.solver.limits import Limits
@@ -57,7 +57,7 @@ def test_the_fast_methods_agree_with_the_literal_model_at_any_scale(seed, power,
 def test_infeasibility_is_diagnosed_exactly_when_the_literal_model_has_it():
     verdicts = []
     for seed in range(80):
-        horizon = Horizon.of(random_problem(seed))
+        horizon = Arrays.of(random_problem(seed))
         ending = Highs(literal_form(horizon).program.linear).run(Limits()).ending
         verdicts.append(ending)
         if ending is Ending.INFEASIBLE:
@@ -76,7 +76,7 @@ def test_a_solver_that_fails_hands_over_to_the_next():
     def broken(program, limits):
         return Point(program.linear.column_arrays()[2], -1e9)
 
-    horizon = Horizon.of(changed())
+    horizon = Arrays.of(changed())
     plan, bound = plan_day_ahead(horizon, compact_form, Limits(), [broken, solve_by_tangents])
     assert [plan.expected_cost(horizon), bound] == pytest.approx([70, 70], rel=2e-6)
 

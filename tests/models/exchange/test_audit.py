@@ -2,7 +2,10 @@ import numpy as np
 import pytest
 
 from chargeplan.errors import AuditError
-from chargeplan.models.exchange.audit import Schedule, audit
+from chargeplan.models.exchange.arrays import Schedule
+from chargeplan.models.exchange.audit import audit
+from chargeplan.models.exchange.methods import staged
+from chargeplan.models.exchange.solve import solve
 from tests.models.exchange.days import changed
 
 POWER_KW, BAYS = [0, 10, 10, 0, 10], [0, -1, 0]
@@ -58,3 +61,10 @@ FULLER = [{"arrival_minute": 0, "soc": 0.5}, *[{"arrival_minute": 180, "soc": 0.
 def test_a_spoilt_plan_is_caught(rule, spoilt):
     with pytest.raises(AuditError, match=rule):
         replay(**spoilt)
+
+
+def test_a_search_that_miscounts_its_profit_fails_the_audit(monkeypatch):
+    true = staged.profit_of
+    monkeypatch.setattr(staged, "profit_of", lambda *plan: true(*plan) + 0.01)
+    with pytest.raises(AuditError, match="own profit"):
+        solve(changed("tiny"))

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from chargeplan.models.exchange.conventional import first_come_power_kw, solve_conventional
+from chargeplan.models.exchange.methods.conventional import first_come_power_kw, solve_conventional
 from tests.models.exchange.days import changed, random_day
 
 

@@ -5,11 +5,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from chargeplan.errors import InfeasibleError
-from chargeplan.models.exchange.coupling import nominal_prices
-from chargeplan.models.exchange.day import Day
+from chargeplan.models.exchange.arrays import Arrays
 from chargeplan.models.exchange.formulation import build_model
-from chargeplan.models.exchange.matching import best_matching, regrets
-from chargeplan.models.exchange.pricing import PricedStays
+from chargeplan.models.exchange.methods.coupling import nominal_prices
+from chargeplan.models.exchange.methods.matching import best_matching, regrets
+from chargeplan.models.exchange.methods.pricing import PricedStays
 from chargeplan.models.exchange.solve import solve
 from chargeplan.solver.algebraic import solve_model
 from chargeplan.solver.highs import Ending
@@ -80,7 +80,7 @@ def test_a_plan_cut_short_still_earns_most_of_the_optimum():
 
 
 def test_a_regret_is_what_forcing_the_stay_costs():
-    day = Day(changed("negative_prices"))
+    day = Arrays(changed("negative_prices"))
     score = PricedStays(day, nominal_prices(day)).profit
     losses, best = regrets(day, score, Limits()), best_matching(day, score)[1]
     for stay in zip(*np.nonzero(np.isfinite(score)), strict=True):

@@ -6,18 +6,18 @@ import pytest
 from scipy import stats
 
 from chargeplan.config.root import load_config
+from chargeplan.data import Data, prepared_with
 from chargeplan.errors import InputError
 from chargeplan.storage import read_json, write_table
-from chargeplan.studies.batch import Origin, case_solver, solve_batch
-from chargeplan.studies.data import Data, prepared_with
+from chargeplan.studies.core.cases import Origin, case_solver, solve_batch
+from chargeplan.studies.core.results import Results
+from chargeplan.studies.core.sweeps import expand_cases
+from chargeplan.studies.core.tables import write_tables
 from chargeplan.studies.dispatch.cases import Draw, renewable_days_kw, swap_demand
-from chargeplan.studies.dispatch.comparison import inner_peak, many_days, saving_trend
 from chargeplan.studies.dispatch.figures import FIGURES
-from chargeplan.studies.dispatch.price_days import build_price_days
+from chargeplan.studies.dispatch.inputs import build_price_days
 from chargeplan.studies.dispatch.settings import DispatchSettings
-from chargeplan.studies.results import Results
-from chargeplan.studies.settings import expand_cases
-from chargeplan.studies.tabulate import write_tables
+from chargeplan.studies.dispatch.tables import inner_peak, many_days, saving_trend
 
 PREPARED = {"step_minutes": 60, "seed": 0}
 SMALL = {

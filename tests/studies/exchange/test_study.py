@@ -3,6 +3,7 @@ import datetime as dt
 import pandas as pd
 import pytest
 
+from chargeplan.data import Data
 from chargeplan.errors import InputError
 from chargeplan.locations import RESOURCES
 from chargeplan.readers.arrivals import read_arrivals
@@ -10,13 +11,12 @@ from chargeplan.readers.intervals import read_prices
 from chargeplan.readers.sources import TableSource
 from chargeplan.schema import merged
 from chargeplan.storage import write_table
-from chargeplan.studies.batch import Origin, case_solver, solve_batch
-from chargeplan.studies.data import Data
-from chargeplan.studies.exchange import figures, published, story, tables
+from chargeplan.studies.core.cases import Origin, case_solver, solve_batch
+from chargeplan.studies.core.results import Results
+from chargeplan.studies.core.sweeps import expand_cases
+from chargeplan.studies.exchange import figures, published, summary, tables
 from chargeplan.studies.exchange.cases import solve_case
 from chargeplan.studies.exchange.settings import ExchangeSettings
-from chargeplan.studies.results import Results
-from chargeplan.studies.settings import expand_cases
 from tests.support import reference_optima
 
 
@@ -85,7 +85,7 @@ def test_items_survive_other_settings_and_inputs(tmp_path, changes):
     pictures = list(results.each(figures.FIGURES))
     assert pictures
     assert not any("nan" in picture.figure.get_suptitle() for picture in pictures)
-    for told in results.each([story.headline_answer]):
+    for told in results.each([summary.headline_answer]):
         assert "of 2 customers" in told.answer
     claims = claims_of(results)
     assert claims.query("kind == 'exact'")["holds"].all()

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -11,9 +10,9 @@ from chargeplan.errors import ChargeplanError, InfeasibleError, InputError, sugg
 from chargeplan.models.catalogue import parse_problem, solve
 from chargeplan.models.solution import Solution
 from chargeplan.readers.catalogue import KINDS, reader_of
-from chargeplan.readers.documents import read_document
+from chargeplan.readers.parsing.documents import read_document
 from chargeplan.readers.urdb import tariff_of
-from chargeplan.schema import validate
+from chargeplan.schema import Problem, validate
 from chargeplan.storage import read_table
 from chargeplan.tariffs.bill import monthly_bills
 
@@ -30,14 +29,14 @@ __all__ = [
 ]
 
 
-def load_problem(problem: str | os.PathLike[str] | Mapping[str, Any]) -> Any:
+def load_problem(problem: str | os.PathLike[str] | Mapping[str, object]) -> Problem:
     """A validated problem for `solve`, from a problem file or from its content."""
     if isinstance(problem, Mapping):
         return parse_problem(problem)
     return parse_problem(read_document(Path(problem)), os.fspath(problem))
 
 
-def read_input(kind: str, path: str | os.PathLike[str], **settings: Any) -> pd.DataFrame:
+def read_input(kind: str, path: str | os.PathLike[str], **settings: object) -> pd.DataFrame:
     """A file as a tidy table. `settings` are the keys of that input's config entry."""
     if kind not in KINDS:
         raise InputError(f'There is no input "{kind}". {suggest(kind, KINDS)}')

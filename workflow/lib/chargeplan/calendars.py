@@ -2,12 +2,13 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+
+from chargeplan.vectors import Indices
 
 
 def nearest_in_year(
     wanted: pd.DatetimeIndex, available: pd.DatetimeIndex, same_day_type: bool = False
-) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+) -> tuple[Indices, Indices]:
     """For each wanted date, the position of its stand-in, and how many days of the year away it is.
 
     The date itself is taken where it is available, and else the nearest day of the year, from
@@ -24,7 +25,7 @@ def nearest_in_year(
     return chosen, apart[np.arange(len(wanted)), chosen]
 
 
-def _day_of_year(dates: pd.DatetimeIndex) -> NDArray[np.intp]:
+def _day_of_year(dates: pd.DatetimeIndex) -> Indices:
     """Counted as in a common year, so that the same date has the same number in every year."""
     return np.asarray(dates.day_of_year - (dates.is_leap_year & (dates.month > 2)), dtype=np.intp)
 

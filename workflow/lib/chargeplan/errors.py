@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+REFUSED = "Refused: "
+"""Starts the log entry that the workflow repeats as its last word."""
+
 
 class ChargeplanError(Exception):
     """A failure whose message names the place, the cause and the remedy."""

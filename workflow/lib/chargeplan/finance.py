@@ -1,29 +1,32 @@
 """Appraise an investment that lowers a bill."""
 
-from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.optimize import brentq
+from pydantic import Field
+
+from chargeplan.schema import Fraction, Strict
+from chargeplan.vectors import Floats
 
 
-@dataclass(frozen=True)
-class Terms:
-    years: int
-    interest_rate: float
-    price_escalation: float = 0.0
-    """Bills grow by this share each year after the first. Upkeep does not."""
-    tax_credit: float = 0.0
+class Terms(Strict):
+    lifetime_years: Annotated[int, Field(ge=1, le=100)] = 20
+    """The length of the project, which the battery must last."""
+    interest_rate: Annotated[float, Field(ge=0, lt=1)] = 0.04
+    """The discount rate, as a fraction a year."""
+    price_escalation: Annotated[float, Field(ge=-0.2, le=0.2)] = 0
+    """How fast bills grow, as a fraction a year."""
+    tax_credit: Fraction = 0
     """The share of the capital that comes back at once."""
 
     @property
-    def discounts(self) -> NDArray[np.float64]:
+    def discounts(self) -> Floats:
         """Capital is paid at the start, and each year's flows at its end."""
-        return (1 + self.interest_rate) ** -np.arange(1.0, self.years + 1)
+        return (1 + self.interest_rate) ** -np.arange(1.0, self.lifetime_years + 1)
 
     @property
-    def growth(self) -> NDArray[np.float64]:
-        return (1 + self.price_escalation) ** np.arange(float(self.years))
+    def growth(self) -> Floats:
+        return (1 + self.price_escalation) ** np.arange(float(self.lifetime_years))
 
     @property
     def bill_weight(self) -> float:
@@ -31,7 +34,7 @@ class Terms:
         return float(self.growth @ self.discounts / self.discounts.sum())
 
 
-def cash_flows(terms: Terms, capital: float, upkeep: float, saving: float) -> NDArray[np.float64]:
+def cash_flows(terms: Terms, capital: float, upkeep: float, saving: float) -> Floats:
     """For year 0 and each year after it, from the first year's upkeep and saving."""
     return np.r_[-capital * (1 - terms.tax_credit), saving * terms.growth - upkeep]
 
@@ -57,7 +60,9 @@ def appraise(
     }
 
 
-def internal_rate(flows: NDArray[np.float64]) -> float | None:
+def internal_rate(flows: Floats) -> float | None:
+    from scipy.optimize import brentq  # slow to import, and every job reads the terms above
+
     def present_value(rate: float) -> float:
         return float(flows @ (1 + rate) ** -np.arange(float(len(flows))))
 
@@ -67,7 +72,7 @@ def internal_rate(flows: NDArray[np.float64]) -> float | None:
     return float(brentq(present_value, lowest, highest))
 
 
-def payback_years(flows: NDArray[np.float64]) -> float | None:
+def payback_years(flows: Floats) -> float | None:
     """Undiscounted, with a year's flow spread evenly over it."""
     balance = np.cumsum(flows)
     if flows[0] >= 0 or balance.max() < 0:

@@ -4,19 +4,20 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.spatial.distance import cdist
 
 from chargeplan.errors import InputError
+from chargeplan.vectors import Floats, Indices
 
 
 @dataclass(frozen=True)
 class Representatives:
-    rows: NDArray[np.intp]
+    rows: Indices
     """The chosen days, as rising row numbers."""
-    weights: NDArray[np.float64]
+    weights: Floats
     """The share of all days that each stands for."""
-    labels: NDArray[np.intp]
+    labels: Indices
     """For every day, its representative's position in `rows`."""
 
 
@@ -45,14 +46,14 @@ def representative_days(days: ArrayLike, count: int) -> Representatives:
     return Representatives(rows, np.bincount(labels, minlength=len(rows)) / len(labels), labels)
 
 
-def _library_pam(distances: NDArray[np.float64], count: int) -> NDArray[np.intp]:
+def _library_pam(distances: Floats, count: int) -> Indices:
     from sklearn_extra.cluster import KMedoids
 
     clustering = KMedoids(count, metric="precomputed", method="pam", init="build", max_iter=1000)
     return np.asarray(clustering.fit(distances).medoid_indices_)
 
 
-def vectorised_pam(distances: NDArray[np.float64], count: int) -> NDArray[np.intp]:
+def vectorised_pam(distances: Floats, count: int) -> Indices:
     """Kaufman and Rousseeuw's BUILD and SWAP, for where scikit-learn-extra does not import."""
     medoids = [int(distances.sum(axis=1).argmin())]
     while len(medoids) < count:
@@ -71,7 +72,7 @@ def vectorised_pam(distances: NDArray[np.float64], count: int) -> NDArray[np.int
         medoids[replaced] = int(candidate)
 
 
-def _earliest_of_ties(distances: NDArray[np.float64], rows: NDArray[np.intp]) -> NDArray[np.intp]:
+def _earliest_of_ties(distances: Floats, rows: Indices) -> Indices:
     """Either day of a two-day cluster is its medoid; rounding must not decide which."""
     labels = distances[rows].argmin(axis=0)
     chosen = []

@@ -15,6 +15,9 @@ NonNegative = Annotated[float, Field(ge=0, le=LARGEST)]
 Positive = Annotated[float, Field(gt=0, le=LARGEST)]
 Fraction = Annotated[float, Field(ge=0, le=1)]
 Efficiency = Annotated[float, Field(ge=0.01, le=1)]
+Cell = bool | int | float | str | None
+Plain = dict[str, Any]
+"""Settings as YAML and JSON hold them: before validation, and on their way to a job."""
 Seed = Annotated[int, Field(ge=0, lt=2**32)]
 
 _MOST_FAULTS_SHOWN = 8
@@ -36,7 +39,7 @@ class Strict(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _keys_and_booleans(cls, given: Any) -> Any:
+    def _keys_and_booleans(cls, given: object) -> object:
         if isinstance(given, Mapping):
             for key, value in given.items():
                 field = cls.model_fields.get(key)
@@ -45,6 +48,11 @@ class Strict(BaseModel):
                 if _holds_boolean(value) and not _admits_boolean(field.annotation):
                     raise _KeyFault(key, "true and false are not allowed here. Give a value.")
         return given
+
+
+class Problem(Strict):
+    model: str
+    """The name of the model whose problem this is."""
 
 
 class _KeyFault(ValueError):
@@ -121,7 +129,7 @@ def _looks_like_percentage(value: object) -> bool:
     return isinstance(value, int | float) and 1 < value <= 100
 
 
-def merged(defaults: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+def merged(defaults: Mapping[str, Any], changes: Mapping[str, Any]) -> Plain:
     """`defaults` with `changes` laid over them, mapping by mapping."""
     result = dict(defaults)
     for key, value in changes.items():

@@ -6,6 +6,7 @@ import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -66,10 +67,25 @@ def read_table(path: Path | str) -> pd.DataFrame:
     return table
 
 
-def read_attrs(path: Path | str) -> dict[str, Any]:
-    """A stored table's `attrs`, without its rows."""
-    metadata = pq.read_schema(path).metadata or {}
-    return json.loads(metadata.get(_METADATA_KEY, "{}")).get("attrs", {})
+@dataclass(frozen=True)
+class Account:
+    """Where a table came from, and what was left out of it."""
+
+    source: str = ""
+    selected: str = ""
+    checksums: dict[str, str] = field(default_factory=dict)
+    dropped: dict[str, int] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    name: str = ""
+
+    @classmethod
+    def of(cls, table: pd.DataFrame | Path | str) -> "Account":
+        """Of a stored table, only the header is read."""
+        if isinstance(table, pd.DataFrame):
+            attrs = table.attrs
+        else:
+            attrs = json.loads(pq.read_schema(table).metadata[_METADATA_KEY])["attrs"]
+        return cls(**{key: attrs[key] for key in cls.__annotations__ if attrs.get(key)})
 
 
 def write_csv(table: pd.DataFrame, path: Path | str) -> None:

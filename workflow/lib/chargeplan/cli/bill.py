@@ -6,7 +6,7 @@ from chargeplan.cli.output import show, warn
 from chargeplan.cli.sources import flags_for_settings, source_from
 from chargeplan.readers.intervals import read_load
 from chargeplan.readers.sources import Source, TableSource
-from chargeplan.readers.urdb import read_tariff, tariff_of
+from chargeplan.readers.urdb import outline_of, read_tariff, tariff_of
 from chargeplan.report.formatting import heading
 from chargeplan.tariffs.bill import monthly_bills
 
@@ -26,7 +26,7 @@ def execute(options: argparse.Namespace) -> None:
         result = {
             "total": bills["total"].sum(),
             "months": bills.to_dict("records"),
-            "not_applied": tariff.attrs["outline"]["not_applied"],
+            "not_applied": outline_of(tariff).not_applied,
             "notes": notes,
         }
         show(result, as_json=True, notes=notes)

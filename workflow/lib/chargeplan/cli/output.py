@@ -3,7 +3,6 @@
 import json
 import sys
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 from chargeplan.report.formatting import cell_text, heading
 
@@ -13,7 +12,7 @@ def warn(notes: Iterable[str]) -> None:
         print(f"Note: {note}", file=sys.stderr)
 
 
-def show(result: Mapping[str, Any], as_json: bool, notes: Iterable[str] = ()) -> None:
+def show(result: Mapping[str, object], as_json: bool, notes: Iterable[str] = ()) -> None:
     warn(notes)
     if as_json:
         print(json.dumps(result, default=lambda value: value.tolist(), allow_nan=False))
@@ -24,7 +23,7 @@ def show(result: Mapping[str, Any], as_json: bool, notes: Iterable[str] = ()) ->
         print(f"{label:<{width}}  {text}")
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
     if isinstance(value, Mapping):
         return "; ".join(f"{key}: {_text(item)}" for key, item in value.items()) or "none"
     if isinstance(value, list):

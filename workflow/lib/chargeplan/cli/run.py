@@ -7,7 +7,7 @@ from pathlib import Path
 
 from chargeplan.errors import InputError
 from chargeplan.locations import ROOT
-from chargeplan.readers.documents import read_document
+from chargeplan.readers.parsing.documents import read_document
 
 _CHOOSES_CORES = ("-c", "-j", "--cores", "--jobs", "--profile", "--workflow-profile")
 

@@ -4,13 +4,13 @@ import argparse
 import math
 from importlib import import_module
 from pathlib import Path
-from typing import Any
 
 from chargeplan.cli.output import show
 from chargeplan.errors import ChargeplanError, InputError
 from chargeplan.models.catalogue import parse_problem, solve
 from chargeplan.models.solution import Solution
-from chargeplan.readers.documents import read_document
+from chargeplan.readers.parsing.documents import read_document
+from chargeplan.schema import Problem
 from chargeplan.storage import write_csv, write_json
 
 
@@ -33,11 +33,11 @@ def execute(options: argparse.Namespace) -> None:
     show(solution.summary(), options.json, solution.notes)
 
 
-def _write_plan(problem: Any, solution: Solution, folder: Path) -> None:
-    from chargeplan.studies.plotting import save_figure
+def _write_plan(problem: Problem, solution: Solution, folder: Path) -> None:
+    from chargeplan.report.plotting import save_figure
 
-    picture = import_module(f"chargeplan.studies.{problem.model}.picture")
-    figure = picture.draw_schedule(problem, solution)
+    figures = import_module(f"chargeplan.studies.{problem.model}.figures")
+    figure = figures.draw_schedule(problem, solution)
     for name, table in solution.tables.items():
         write_csv(table, folder / f"{name}.csv")
     save_figure(figure, folder / "schedule.png")

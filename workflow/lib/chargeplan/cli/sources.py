@@ -4,17 +4,17 @@ import argparse
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from chargeplan.errors import InputError
 from chargeplan.readers.sources import Source
-from chargeplan.schema import merged, validate
+from chargeplan.schema import Plain, merged, validate
 
 Entry = TypeVar("Entry", bound=Source)
 
 
 def source_from(schema: type[Entry], paths: list[str], options: argparse.Namespace) -> Entry:
-    entry: dict[str, Any] = {"path": paths}
+    entry: Plain = {"path": paths}
     for flag in ("select", "timezone"):
         if getattr(options, flag) is not None and flag in schema.model_fields:
             entry[flag] = getattr(options, flag)

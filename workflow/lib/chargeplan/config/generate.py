@@ -4,7 +4,7 @@ import json
 import textwrap
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, get_args
+from typing import get_args
 
 import yaml
 from pydantic import BaseModel
@@ -12,7 +12,7 @@ from pydantic import BaseModel
 from chargeplan.config.root import STUDIES, Config
 from chargeplan.locations import ROOT
 from chargeplan.readers.sources import SessionSource, Source, TableSource, WeatherSource
-from chargeplan.studies.settings import StudySettings, Sweep
+from chargeplan.studies.core.settings import StudySettings, Sweep
 
 _WIDTH = 100
 _PLAN_KEYS = ("batch_size", "cases", "sweeps")
@@ -41,17 +41,17 @@ def generated_files() -> dict[Path, str]:
     }
 
 
-def _entries(section: BaseModel) -> Iterator[tuple[str, Any, str]]:
+def _entries(section: BaseModel) -> Iterator[tuple[str, object, str]]:
     """Each key, its value and its meaning, with a study's cases and sweeps last."""
     fields, is_study = type(section).model_fields, isinstance(section, StudySettings)
     for key in sorted(fields, key=lambda key: key in _PLAN_KEYS):
         if not (is_study and key in ("seed", "inputs")):
-            inherited = StudySettings.model_fields.get(key) if is_study else None
-            meaning = fields[key].description or (inherited and inherited.description) or ""
+            inherited = (getattr(base, "model_fields", {}).get(key) for base in type(section).mro())
+            meaning = next((f.description for f in inherited if f and f.description), "")
             yield key, getattr(section, key), " ".join(meaning.split())
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     if isinstance(value, BaseModel):
         return _plain(value.model_dump(mode="json", exclude_defaults=isinstance(value, Sweep)))
     if isinstance(value, dict):
@@ -61,12 +61,12 @@ def _plain(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def _flow(value: Any, width: float = float("inf")) -> str:
+def _flow(value: object, width: float = float("inf")) -> str:
     options = {"default_flow_style": True, "sort_keys": False, "width": width}
     return yaml.safe_dump([value], **options).strip()[1:-1]  # type: ignore[call-overload]
 
 
-def _value_lines(key: str, value: Any, indent: str) -> Iterator[str]:
+def _value_lines(key: str, value: object, indent: str) -> Iterator[str]:
     line = f"{indent}{_flow(key)}: {_flow(value)}"
     if len(line) <= _WIDTH or not isinstance(value, dict | list):
         yield line
@@ -98,7 +98,7 @@ def _yaml_lines(section: BaseModel, indent: str = "") -> Iterator[str]:
 def _schema() -> str:
     """A config holds only changes, so no key is required."""
 
-    def optional(node: Any) -> Any:
+    def optional(node: object) -> object:
         if isinstance(node, list):
             return [optional(item) for item in node]
         if not isinstance(node, dict):
@@ -117,12 +117,12 @@ def _schema() -> str:
     return json.dumps(optional(schema), indent=1, sort_keys=True, ensure_ascii=False) + "\n"
 
 
-def _choices(annotation: Any) -> list[str]:
+def _choices(annotation: object) -> list[str]:
     nested = (_choices(part) if get_args(part) else [part] for part in get_args(annotation))
     return [choice for choices in nested for choice in choices if isinstance(choice, str)]
 
 
-def _row(key: str, default: str, meaning: str, annotation: Any) -> str:
+def _row(key: str, default: str, meaning: str, annotation: object) -> str:
     if choices := _choices(annotation):
         meaning += f" One of {', '.join(f'`{choice}`' for choice in choices)}."
     return f"| `{key}` | {default} | {meaning.strip()} |"

@@ -1,20 +1,22 @@
-"""The whole config. A study joins it by having a `studies/<name>/settings.py`."""
+"""The whole config: what all studies share, and a section for each."""
 
-from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, create_model
+from pydantic import AfterValidator, Field, create_model
 
 from chargeplan.errors import InputError, suggest
-from chargeplan.locations import LIBRARY
 from chargeplan.readers.sources import Inputs
 from chargeplan.retrieve.settings import RetrieveSettings
-from chargeplan.schema import Seed, Strict, merged, validate
-from chargeplan.studies.settings import settings_class
+from chargeplan.schema import Plain, Seed, Strict, merged, validate
+from chargeplan.studies.core.settings import settings_class
 
-_ORDER = ("site", "sizing", "bidding", "dispatch", "bays", "exchange")
-_FOUND = sorted(path.parent.name for path in LIBRARY.glob("studies/*/settings.py"))
-STUDIES = tuple(name for name in dict.fromkeys([*_ORDER, *_FOUND]) if name in _FOUND)
+STUDIES = ("site", "sizing", "bidding", "dispatch", "bays", "exchange")
+
+
+def _plain_folder(name: str) -> str:
+    if not name or name.endswith("/") or name.startswith("~") or {"{", "}"} & set(name):
+        raise ValueError("give a folder such as results/cheap, with no ~, braces or final slash.")
+    return name
 
 
 class TravelSettings(Strict):
@@ -24,22 +26,28 @@ class TravelSettings(Strict):
 
 class ReportSettings(Strict):
     title: str = "chargeplan study"
-    """Heads the report."""
+    """The heading of the report."""
     figure_formats: list[Literal["png", "svg", "pdf"]] = ["png"]
-    """Formats written to results/<study>/figures. PNG is always written."""
+    """The formats in which figures are saved. PNG is always among them."""
+
+
+class PathVariables(Strict):
+    results: Annotated[str, AfterValidator(_plain_folder)] = "results"
+    """The folder for every output. Give each scenario its own to keep them side by side."""
 
 
 class Common(Strict):
     studies: list[str] = [name for name in STUDIES if name != "site"]
     """What a run with no target makes. `site` joins once a log or a load is named."""
     seed: Seed = 0
-    """Seeds every random draw."""
+    """The seed of every random draw."""
     inputs: Inputs = Inputs()
     """Your own files. A study may override one under its own `inputs`."""
+    pathvars: PathVariables = PathVariables()
     travel: TravelSettings = TravelSettings()
     report: ReportSettings = ReportSettings()
     retrieve: RetrieveSettings = RetrieveSettings()
-    """Used only when an input names a path under downloads/."""
+    """These settings apply only when an input names a path under downloads/."""
 
 
 _SECTIONS: dict[str, Any] = {
@@ -48,7 +56,7 @@ _SECTIONS: dict[str, Any] = {
 Config: type[Common] = create_model("Config", __base__=Common, **_SECTIONS)
 
 
-def load_config(changes: Mapping[str, Any], source: str = "config") -> Common:
+def load_config(changes: Plain, source: str = "config") -> Common:
     """The defaults with `changes` laid over them, validated."""
     defaults = Config().model_dump(mode="json")
     # A section with only comments under it is null in YAML, and changes nothing.

@@ -3,19 +3,17 @@
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from chargeplan.demand.fleet_settings import FleetSettings
 from chargeplan.demand.generator import travel_statistics
 from chargeplan.errors import InputError
 from chargeplan.readers.travel import DAY_START_MINUTE
+from chargeplan.vectors import Floats, Indices
 
 PLACES = ("work", "commercial")
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -24,15 +22,15 @@ class _Pool:
 
     cumulative_share: Floats
     """By day. The rest, up to 1, stay parked."""
-    first_stop: NDArray[np.intp]
-    stop_count: NDArray[np.intp]
+    first_stop: Indices
+    stop_count: Indices
     closing_kwh: Floats
     """By day: what is driven after the last stop."""
     driven_kwh: Floats
     """By stop, as are those below: what is driven since the stop before."""
     arrival_minute: Floats
     dwell_minutes: Floats
-    place: NDArray[np.intp]
+    place: Indices
 
 
 def fleet_demand(
@@ -120,7 +118,7 @@ def _pool(travel: pd.DataFrame, weekend: bool, fleet: FleetSettings) -> _Pool:
 
 def _drive(
     pool: _Pool, fleet: FleetSettings, stored_kwh: Floats, random: np.random.Generator
-) -> tuple[NDArray[np.intp], NDArray[np.intp], Floats, float]:
+) -> tuple[Indices, Indices, Floats, float]:
     """Move `stored_kwh` on by a day, all vehicles making their first stop, then their second...
 
     Returns each session's vehicle, stop and minutes, and the day's shortfall.
@@ -149,14 +147,14 @@ def _drive(
 
 
 def _busy_chargers(
-    place: NDArray[np.intp], start_minute: Floats, minutes: Floats, step_minutes: int
+    place: Indices, start_minute: Floats, minutes: Floats, step_minutes: int
 ) -> Floats:
     """The mean count in use, by place and step. What runs past midnight wraps to the morning."""
     steps = 1440 // step_minutes
     start = start_minute % 1440 / step_minutes
     span = 3 * steps  # a session is shorter than a day, so this holds its end and the step after
 
-    def switched_on(moment: Floats) -> NDArray[Any]:
+    def switched_on(moment: Floats) -> np.ndarray:
         """The change from each step's mean to the next's, were these chargers never to stop."""
         whole = moment.astype(np.intp)
         cell, part, size = place * span + whole, moment - whole, len(PLACES) * span

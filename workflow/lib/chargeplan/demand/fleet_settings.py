@@ -11,7 +11,7 @@ class FleetSettings(Strict):
     vehicles: Annotated[int, Field(ge=1, le=1_000_000)] = 5000
     """Electric vehicles that charge at workplace and commercial stops."""
     days: Annotated[int, Field(ge=1, le=5000)] = 1000
-    """Days of demand to keep."""
+    """The number of days of demand to keep."""
     day_type: Literal["weekday", "weekend", "all"] = "weekday"
     """Which days to keep. The fleet drives through whole weeks either way."""
     warm_up_days: Annotated[int, Field(ge=0, le=1000)] = 28
@@ -19,7 +19,7 @@ class FleetSettings(Strict):
     charger_kw: Positive = 40.0
     """What one charger draws from the grid."""
     charging_efficiency: Efficiency = 0.9
-    """The share of that which reaches the battery."""
+    """The share of a charger's draw that reaches the vehicle's battery."""
     battery_kwh: Positive = 60.0
     """A vehicle's usable capacity."""
     consumption_kwh_per_mile: Positive = 0.3
@@ -27,10 +27,10 @@ class FleetSettings(Strict):
     home_charging: bool = False
     """Whether every battery is full at 04:00. Otherwise its charge carries over."""
     driven_every_day: bool = False
-    """Whether to leave out the survey's share of vehicles that stay parked."""
+    """Whether every vehicle is driven daily, though the survey has some stay parked."""
     shortest_stop_minutes: Annotated[float, Field(ge=0, le=1440)] = 10.0
-    """Nobody plugs in for a shorter stop."""
+    """The shortest stop at which a driver plugs in."""
     plug_in_below_soc: Fraction = 1.0
-    """Drivers plug in when their charge is below this. It moves the load more than any other."""
+    """Drivers plug in when their charge is below this. No setting moves the load more."""
     survey_shift_minutes: Annotated[float, Field(ge=0, le=240)] = 15.0
     """A surveyed day is moved at random by up to this, as respondents round their times."""

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import yaml
-from numpy.typing import NDArray
 from scipy.special import ndtr
 
 from chargeplan.locations import RESOURCES
 from chargeplan.readers.travel import DAY_START_MINUTE, PURPOSES
+from chargeplan.vectors import Floats, Indices
 
 STATISTICS = RESOURCES / "travel_statistics.yaml"
 
@@ -41,11 +41,11 @@ def _draw_trips(day_type: str, count: int, random: np.random.Generator) -> pd.Da
     tables, levels = shared[day_type], shared["quantile_levels"]
     band_starts = np.array(shared["band_start_hours"]) * 60 - DAY_START_MINUTE
 
-    def by_purpose(name: str, keys: tuple[str, ...] = PURPOSES) -> NDArray[np.float64]:
+    def by_purpose(name: str, keys: tuple[str, ...] = PURPOSES) -> Floats:
         rows = [tables[name][key] for key in keys]
         return np.array([row * (len(band_starts) // len(row)) for row in rows], dtype=float)
 
-    def band(minute: NDArray[Any]) -> NDArray[np.intp]:
+    def band(minute: np.ndarray) -> Indices:
         return np.searchsorted(band_starts, minute, side="right") - 1
 
     next_purpose = by_purpose("next_purpose", (*PURPOSES, "first_trip")).cumsum(axis=2)
@@ -80,9 +80,7 @@ def _draw_trips(day_type: str, count: int, random: np.random.Generator) -> pd.Da
     return pd.concat(rounds)
 
 
-def _quantile(
-    tables: NDArray[np.float64], levels: list[float], level: NDArray[np.float64]
-) -> NDArray[np.float64]:
+def _quantile(tables: Floats, levels: list[float], level: Floats) -> Floats:
     """Each row of `tables`, interpolated at that row's level."""
     position = np.interp(level, levels, np.arange(len(levels)))
     below = np.minimum(position.astype(int), len(levels) - 2)

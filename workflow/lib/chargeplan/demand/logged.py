@@ -2,12 +2,13 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+
+from chargeplan.vectors import Floats
 
 
 def logged_energy_kwh(
     sessions: pd.DataFrame, starts: pd.DatetimeIndex, at_logged_power: bool = False
-) -> NDArray[np.float64]:
+) -> Floats:
     """The energy in the minute from each of these UTC moments, which lie on whole minutes.
 
     A session draws its mean power over its charging time. With `at_logged_power` it draws the
@@ -16,10 +17,8 @@ def logged_energy_kwh(
     energy_kwh, hours = sessions["energy_kwh"].to_numpy(), sessions["charging_hours"].to_numpy()
     if at_logged_power:
         hours = np.fmin(hours, energy_kwh / sessions["power_kw"].where(sessions["power_kw"] > 0))
-    origin, minute = (
-        min(starts.min(), sessions["start_utc"].min().floor("min")),
-        pd.Timedelta(minutes=1),
-    )
+    origin = min(starts.min(), sessions["start_utc"].min().floor("min"))
+    minute = pd.Timedelta(minutes=1)
     opens = np.asarray((sessions["start_utc"] - origin) / minute)
     closes = opens + 60 * np.asarray(hours)
     wanted = np.asarray((starts - origin) // minute)

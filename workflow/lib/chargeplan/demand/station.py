@@ -5,10 +5,10 @@ from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from chargeplan.demand.habits import Habits, habits_for
 from chargeplan.demand.station_settings import StationSettings
+from chargeplan.vectors import Floats
 
 DAY_TYPES = ("weekday", "weekend")
 _MILE_EDGES = np.arange(1, 401)
@@ -17,10 +17,7 @@ _MILE_EDGES = np.arange(1, 401)
 def station_demand(
     settings: StationSettings, seed: int, travel: pd.DataFrame | None
 ) -> pd.DataFrame:
-    """One sampled weekday and weekend day: `day_type`, `minute`, `demand_kw`, vehicles `waiting`.
-
-    `attrs["service"]` counts the vehicles served, lost and delayed on each.
-    """
+    """A sampled weekday and weekend day: `day_type`, `minute`, `demand_kw`, vehicles `waiting`."""
     habits, days, service = habits_for(settings, travel), [], {}
     for index, day_type in enumerate(DAY_TYPES):
         visits = draw_visits(settings, habits, day_type, np.random.default_rng([seed, index]))
@@ -68,11 +65,11 @@ def draw_visits(
 
 
 def _arrivals(
-    departure: NDArray[np.float64],
-    range_miles: NDArray[np.float64],
+    departure: Floats,
+    range_miles: Floats,
     shares: tuple[float, ...],
     mean_miles: float,
-) -> NDArray[np.float64]:
+) -> Floats:
     """Eq. 5: the mean minute at which the range runs out, over the mileages that exhaust it."""
     miles = _MILE_EDGES[:-1] + 0.5
     weight = -np.diff(np.exp(-_MILE_EDGES / mean_miles)) * (miles >= range_miles[:, None])
@@ -123,3 +120,8 @@ def serve(settings: StationSettings, visits: pd.DataFrame) -> tuple[pd.DataFrame
     return pd.DataFrame(
         {"minute": range(1440), "demand_kw": demand_kw, "waiting": waiting}
     ), service
+
+
+def service_of(demand: pd.DataFrame) -> pd.DataFrame:
+    """The vehicles served, lost and delayed, with a row per day type."""
+    return pd.DataFrame.from_dict(demand.attrs["service"], orient="index")

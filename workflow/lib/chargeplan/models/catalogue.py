@@ -2,16 +2,15 @@
 
 from collections.abc import Mapping
 from importlib import import_module
-from typing import Any
 
 from chargeplan.errors import InputError, listing
 from chargeplan.models.solution import Solution
-from chargeplan.schema import validate
+from chargeplan.schema import Problem, validate
 
 MODELS = ("sizing", "bidding", "dispatch", "bays", "exchange")
 
 
-def parse_problem(content: object, source: str = "problem") -> Any:
+def parse_problem(content: object, source: str = "problem") -> Problem:
     """The validated problem that a problem file's content describes."""
     name = content.get("model") if isinstance(content, Mapping) else None
     if name not in MODELS:
@@ -22,7 +21,7 @@ def parse_problem(content: object, source: str = "problem") -> Any:
 
 
 def solve(
-    problem: Any,
+    problem: Problem,
     method: str | None = None,
     gap: float | None = None,
     time_limit_seconds: float | None = None,

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 import pandas as pd
 
 from chargeplan.errors import InputError, listing
+from chargeplan.schema import Cell, Problem
 from chargeplan.solver.limits import Limits, relative_gap
 
 
@@ -34,7 +35,7 @@ class Solution:
     def gap(self) -> float:
         return relative_gap(self.objective, self.bound)
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> dict[str, Cell]:
         """The certificate and the headline figures, as JSON can hold them."""
         certified = math.isfinite(self.bound)
         return {
@@ -48,22 +49,36 @@ class Solution:
         }
 
 
-Problem = TypeVar("Problem")
+SomeProblem = TypeVar("SomeProblem", bound=Problem)
 
 
-def run_method(
-    methods: Mapping[str, Callable[[Problem, Limits], Solution]],
-    problem: Problem,
-    method: str | None,
-    limits: Limits,
-) -> Solution:
-    """Run the named method, or else the first, and fill in the status, method and time."""
-    name = method or next(iter(methods))
-    if name not in methods:
-        raise InputError(f'This model has no method "{name}". Choose from: {listing(methods)}.')
-    solution = methods[name](problem, limits)
-    if limits.reached(solution.objective, solution.bound):
-        status = "optimal"
-    else:
-        status = "time_limit" if limits.expired else "feasible"
-    return replace(solution, status=status, method=name, seconds=limits.elapsed_seconds)
+@dataclass(frozen=True)
+class Solver(Generic[SomeProblem]):
+    """A model's `solve`: its methods, of which the first is the default, and its default gap."""
+
+    methods: Mapping[str, Callable[[SomeProblem, Limits], Solution]]
+    default_gap: Callable[[SomeProblem, str], float]
+    default_seconds: float | None = None
+    """The time limit when neither a gap nor a time limit is given."""
+
+    def __call__(
+        self,
+        problem: SomeProblem,
+        method: str | None = None,
+        gap: float | None = None,
+        time_limit_seconds: float | None = None,
+    ) -> Solution:
+        name = method or next(iter(self.methods))
+        if name not in self.methods:
+            choices = listing(self.methods)
+            raise InputError(f'This model has no method "{name}". Choose from: {choices}.')
+        if gap is None:
+            time_limit_seconds = time_limit_seconds or self.default_seconds
+        limits = Limits(time_limit_seconds=time_limit_seconds)
+        limits = limits.with_gap(self.default_gap(problem, name) if gap is None else gap)
+        solution = self.methods[name](problem, limits)
+        if limits.reached(solution.objective, solution.bound):
+            status = "optimal"
+        else:
+            status = "time_limit" if limits.expired else "feasible"
+        return replace(solution, status=status, method=name, seconds=limits.elapsed_seconds)

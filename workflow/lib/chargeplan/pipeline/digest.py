@@ -24,9 +24,8 @@ def code_digest(script: str, *modules: str) -> str:
         if path not in seen:
             seen.add(path)
             pending += _read(path)[1]
-    return hashlib.sha256("".join(sorted(_read(path)[0] for path in seen)).encode()).hexdigest()[
-        :16
-    ]
+    hashes = sorted(_read(path)[0] for path in seen)
+    return hashlib.sha256("".join(hashes).encode()).hexdigest()[:16]
 
 
 @cache

@@ -7,10 +7,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from chargeplan.errors import ChargeplanError
+import pandas as pd
 
-REFUSED = "Refused: "
-"""Starts the log entry that the workflow repeats as its last word."""
+from chargeplan.errors import REFUSED, ChargeplanError
+from chargeplan.storage import Account
 
 
 @contextmanager
@@ -37,10 +37,11 @@ def job(script_globals: Mapping[str, Any]) -> Iterator[Any]:
         sys.exit(1)
 
 
-def announce(attrs: Mapping[str, Any]) -> None:
+def announce(table: pd.DataFrame) -> None:
     """Show what a reader dropped or noted."""
-    log, source = logging.getLogger("chargeplan"), attrs.get("source", "Note")
-    for reason, count in attrs.get("dropped", {}).items():
+    log, account = logging.getLogger("chargeplan"), Account.of(table)
+    source = account.source or "Note"
+    for reason, count in account.dropped.items():
         log.warning("%s: dropped %s (%s)", source, f"{count:,}", reason)
-    for note in attrs.get("notes", []):
+    for note in account.notes:
         log.warning("%s: %s", source, note.removeprefix(f"{source}: "))

@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from chargeplan.config.root import STUDIES, Common, load_config
-from chargeplan.errors import ChargeplanError, InputError
-from chargeplan.pipeline.jobs import REFUSED
+from chargeplan.errors import REFUSED, ChargeplanError, InputError
 from chargeplan.readers.sources import Inputs, Source, matching_files
 from chargeplan.retrieve.settings import is_download
-from chargeplan.studies.settings import StudySettings, batch_cases, expand_cases
+from chargeplan.schema import Plain
+from chargeplan.studies.core.settings import StudySettings
+from chargeplan.studies.core.sweeps import batch_cases, expand_cases
 
 INPUT_KINDS = tuple(Inputs.model_fields)
 _BUILT_IN = ("travel", "weather")
@@ -22,18 +23,18 @@ _BUILT_IN = ("travel", "weather")
 class Needs:
     """What a study's rule file declares about its jobs."""
 
-    solve_data: dict[str, Any] = field(default_factory=dict)
+    solve_data: dict[str, str | list[str]] = field(default_factory=dict)
     """Tables by name for `solve_case`. An empty list stands for an input that was not given."""
-    report_data: dict[str, Any] = field(default_factory=dict)
+    report_data: dict[str, str | list[str]] = field(default_factory=dict)
     """Further tables for the tables and figures. Their sources and notes are reported."""
     mem_mb: int = 1000
     minutes_per_case: float = 0.5
 
 
-class Plan:
+class JobPlan:
     """Validates the whole config at once, so that a fault stops the run before any job."""
 
-    def __init__(self, config: Mapping[str, Any], config_files: Iterable[Path | str] = ()) -> None:
+    def __init__(self, config: Plain, config_files: Iterable[Path | str] = ()) -> None:
         self.needs: dict[str, Needs] = {}
         try:
             self.config: Common = load_config(
@@ -54,14 +55,14 @@ class Plan:
     def settings(self, study: str) -> StudySettings:
         return getattr(self.config, study)
 
-    def slice(self, study: str, *keys: str) -> dict[str, Any]:
+    def slice(self, study: str, *keys: str) -> Plain:
         """Some of a study's settings as plain data; with no keys, all that shape its results."""
         plain = self.settings(study).model_dump(mode="json", exclude={"batch_size", "inputs"})
         return {key: plain[key] for key in keys} if keys else plain
 
     @property
     def default_studies(self) -> list[str]:
-        has_site = "site" in STUDIES and any(self.table("site", k) for k in ("sessions", "load"))
+        has_site = any(self.table("site", k) for k in ("sessions", "load"))
         return [s for s in STUDIES if s in self.config.studies or (s == "site" and has_site)]
 
     def targeted_studies(self, targets: Iterable[str]) -> list[str]:
@@ -78,10 +79,12 @@ class Plan:
     def table(self, study: str, kind: str) -> str | list[str]:
         """The path of the tidy table that a study reads for an input, or [] if it has none."""
         if self._source(study, kind):
-            return f"results/data/{study}/{kind}.parquet"
-        return f"results/data/{kind}.parquet" if kind in _BUILT_IN or self._source("", kind) else []
+            return f"<results>/data/{study}/{kind}.parquet"
+        return (
+            f"<results>/data/{kind}.parquet" if kind in _BUILT_IN or self._source("", kind) else []
+        )
 
-    def source(self, scope: str, kind: str) -> dict[str, Any] | None:
+    def source(self, scope: str, kind: str) -> Plain | None:
         """An input's entry as plain data. `scope` is a study's folder, or empty for all."""
         source = self._source(scope, kind)
         return source.model_dump(mode="json") if source else None
@@ -108,13 +111,13 @@ class Plan:
     def data(self, study: str, for_report: bool = False) -> dict[str, str]:
         needs = self.needs[study]
         tables = {**needs.report_data, **needs.solve_data} if for_report else needs.solve_data
-        return {name: path for name, path in tables.items() if path}
+        return {name: path for name, path in tables.items() if isinstance(path, str)}
 
-    def cases(self, study: str, batch: str) -> dict[str, dict[str, Any]]:
+    def cases(self, study: str, batch: str) -> dict[str, Plain]:
         return {case.name: case.parameters for case in self.batches[study][batch]}
 
     def batch_files(self, study: str) -> list[str]:
-        return [f"results/{study}/cases/{batch}.parquet" for batch in self.batches[study]]
+        return [f"<results>/{study}/cases/{batch}.parquet" for batch in self.batches[study]]
 
 
 def _with_paths_found(section: Any, folders: list[Path], key: str = "") -> Any:

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from chargeplan.errors import InputError
-from chargeplan.readers.meanings import candidates, named_columns, only, scorer, words
-from chargeplan.readers.numbers import MISSING, parse_numbers
-from chargeplan.readers.plain_series import has_clock
-from chargeplan.readers.reading import Reading
+from chargeplan.readers.parsing.headers import candidates, named_columns, only, scorer, words
+from chargeplan.readers.parsing.numbers import MISSING, parse_numbers
+from chargeplan.readers.parsing.plain_series import has_clock
+from chargeplan.readers.parsing.reading import Reading
+from chargeplan.readers.parsing.stamps import join_date_and_time, parse_stamps
+from chargeplan.readers.parsing.table import Layout, RawTable, joined, squash
+from chargeplan.readers.parsing.zones import by_offset
 from chargeplan.readers.sources import TableSource
-from chargeplan.readers.stamps import join_date_and_time, parse_stamps
-from chargeplan.readers.table import Layout, RawTable, joined, squash
-from chargeplan.readers.zones import by_offset
 
 _ARRIVING = "arrivals?|arrives?|arrived|arriving|start|initial|ankunft|ankunftszeit"
 _LEAVING = "departure|depart|end|final|target|stop|handover"

@@ -2,9 +2,12 @@
 
 from collections.abc import Callable
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
 
 from chargeplan.readers.sources import SessionSource, Source, TableSource, WeatherSource
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 KINDS: dict[str, tuple[type[Source], str]] = {
     "travel": (Source, "travel"),
@@ -17,7 +20,7 @@ KINDS: dict[str, tuple[type[Source], str]] = {
 }
 
 
-def reader_of(kind: str) -> tuple[type[Source], Callable[..., Any]]:
+def reader_of(kind: str) -> tuple[type[Source], Callable[..., "DataFrame"]]:
     """The class of the kind's config entry, and the function that reads such an entry."""
     schema, module = KINDS[kind]
     return schema, getattr(import_module(f"chargeplan.readers.{module}"), f"read_{kind}")

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import pandas as pd
 
 from chargeplan.errors import InputError, listing
-from chargeplan.readers.meanings import Scorer, scorer, words
 from chargeplan.readers.operators import LOAD_OPERATORS, PRICE_OPERATORS, Operator, Sheet
-from chargeplan.readers.plain_series import PlainSeries
-from chargeplan.readers.reading import Reading
-from chargeplan.readers.series import assemble, hours_of
+from chargeplan.readers.parsing.headers import Scorer, scorer, words
+from chargeplan.readers.parsing.plain_series import PlainSeries
+from chargeplan.readers.parsing.reading import Reading
+from chargeplan.readers.parsing.series import assemble, hours_of
+from chargeplan.readers.parsing.table import Layout, RawTable, joined, squash
 from chargeplan.readers.sources import TableSource
-from chargeplan.readers.table import Layout, RawTable, joined, squash
 
 _PRICE = scorer(
     "price|prices|lmp|lbmp|spp|rate|tariff|cost|preis|prix|value|[km]wh",

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import pandas as pd
 
 from chargeplan.errors import InputError
-from chargeplan.readers.numbers import MISSING, parse_numbers
-from chargeplan.readers.reading import Reading
-from chargeplan.readers.series import HOUR, intervals
+from chargeplan.readers.parsing.numbers import MISSING, parse_numbers
+from chargeplan.readers.parsing.reading import Reading
+from chargeplan.readers.parsing.series import HOUR, intervals
+from chargeplan.readers.parsing.stamps import ZONE_HOURS, parse_stamps
+from chargeplan.readers.parsing.table import RawTable, squash
+from chargeplan.readers.parsing.zones import series_to_utc
 from chargeplan.readers.sources import TableSource
-from chargeplan.readers.stamps import ZONE_HOURS, parse_stamps
-from chargeplan.readers.table import RawTable, squash
-from chargeplan.readers.zones import series_to_utc
 
 _FIVE_MINUTES = pd.Timedelta(minutes=5)
 _ENTSOE_ZONES = {

@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 
 from chargeplan.errors import InputError, listing
-from chargeplan.readers.meanings import only, words
-from chargeplan.readers.quiet_days import classify_days
-from chargeplan.readers.reading import Reading
-from chargeplan.readers.series import CLOCK_NOTE, HOUR
-from chargeplan.readers.session_columns import LogColumns, is_log_header
+from chargeplan.readers.parsing.headers import only, words
+from chargeplan.readers.parsing.quiet_days import classify_days
+from chargeplan.readers.parsing.reading import Reading
+from chargeplan.readers.parsing.series import CLOCK_NOTE, HOUR
+from chargeplan.readers.parsing.session_columns import LogColumns, is_log_header
+from chargeplan.readers.parsing.stamps import parse_stamps
+from chargeplan.readers.parsing.swapped_dates import dates_are_swapped, swapped
+from chargeplan.readers.parsing.table import Layout, RawTable, joined, squash
+from chargeplan.readers.parsing.zones import events_to_utc, zone_fitting
 from chargeplan.readers.sources import SessionSource
-from chargeplan.readers.stamps import parse_stamps
-from chargeplan.readers.swapped_dates import dates_are_swapped, swapped
-from chargeplan.readers.table import Layout, RawTable, joined, squash
-from chargeplan.readers.zones import events_to_utc, zone_fitting
 
 LONGEST_HOURS = 48
 _FASTEST_KW = 4000
@@ -42,7 +42,8 @@ def read_sessions(source: SessionSource, setting: str = "inputs.sessions") -> pd
     sessions = _usable(reading, rows).astype({"power_kw": float})
     _note_oddities(reading, columns.table, sessions)
     clock = zone or shown_zone
-    reading.notes += [CLOCK_NOTE] * (clock is None)
+    if clock is None:
+        reading.notes.append(CLOCK_NOTE)
     days = classify_days(sessions, clock, source.longest_quiet_days)
     if missing := int((days == "no data").sum()):
         reading.notes.append(

@@ -3,7 +3,7 @@
 import glob
 import os
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, Field, model_validator
@@ -38,7 +38,7 @@ class Source(Strict):
 
     @model_validator(mode="before")
     @classmethod
-    def _bare_path(cls, given: Any) -> Any:
+    def _bare_path(cls, given: object) -> object:
         return {"path": given} if isinstance(given, str | list) else given
 
     def files(self, key: str = "path") -> list[Path]:
@@ -63,7 +63,7 @@ class TableSource(Source):
     day_first: bool | None = None
     """Whether 01/02/2024 is 1 February. Needed only when the file does not show it."""
     decimal: Literal[".", ","] | None = None
-    """The decimal mark. Needed only when every number is like 1,234."""
+    """The decimal mark, which is needed only when every number is like 1,234."""
     columns: dict[str, str] = Field(default_factory=dict)
     """Column headers by meaning, where they are not recognised: `{start: Plugged in}`."""
     unit: str | None = None
@@ -78,31 +78,31 @@ class SessionSource(TableSource):
     where: dict[str, list[str]] = Field(default_factory=dict)
     """Keep only rows whose column contains one of these texts: `{Model: [Rapid, 50kW]}`."""
     longest_quiet_days: Annotated[int, Field(ge=0)] | None = None
-    """A longer run of days with no session is missing data. Null judges by how busy the site is."""
+    """A longer run of days with no session is missing data. By default the site's use decides."""
 
 
 class WeatherSource(Source):
     latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
-    """Degrees north. MIDC files need it; other formats carry their own."""
+    """The site's degrees north. MIDC files need it; other formats carry their own."""
     longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
-    """Degrees east, so negative in the Americas."""
+    """The site's degrees east, which are negative in the Americas."""
     air_temperature_c: Annotated[float, Field(ge=-60, le=60)] | None = None
-    """Assumed where the file has no air temperature."""
+    """The air temperature to assume where the file has none."""
 
 
 class Inputs(Strict):
     travel: Source | None = None
-    """NHTS 2009, 2017 or 2022 trips. Default: the 2022 survey's statistics."""
+    """A trip file of NHTS 2009, 2017 or 2022. By default the 2022 survey's statistics serve."""
     weather: WeatherSource | None = None
-    """TMY3, NSRDB, MIDC or EPW. Default: NREL's typical year for Greensboro, North Carolina."""
+    """A TMY3, NSRDB, MIDC or EPW file. By default it is Greensboro's typical year."""
     prices: TableSource | None = None
-    """Day-ahead or other energy prices. Default: each study's own."""
+    """A file of day-ahead or other energy prices. By default each study has its own."""
     real_time_prices: TableSource | None = None
-    """Real-time prices. Default: drawn around the day-ahead prices."""
+    """A file of real-time prices. By default they are drawn around the day-ahead prices."""
     system_load: TableSource | None = None
-    """NYISO load, which shapes the other load on a feeder. Default: NYISO's statistics."""
+    """NYISO's load, which shapes the other load on a feeder. By default it is drawn."""
     arrivals: TableSource | None = None
-    """A swap station's customers, for the exchange study. Default: thirty assumed arrivals."""
+    """A swap station's customers, for the exchange study. By default thirty are assumed."""
     tariff: Source | None = None
     """An OpenEI URDB record, for the site study."""
     sessions: SessionSource | None = None

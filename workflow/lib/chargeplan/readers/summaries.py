@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from chargeplan.readers.series import hours_of
+from chargeplan.readers.parsing.series import hours_of
 
 
 def summarise(table: pd.DataFrame) -> dict[str, Any]:
@@ -58,7 +58,7 @@ def _span(table: pd.DataFrame) -> dict[str, str]:
     return {key: (at if known else at.tz_localize(None)).isoformat() for key, at in moments.items()}
 
 
-def _interval_totals(table: pd.DataFrame) -> dict[str, Any]:
+def _interval_totals(table: pd.DataFrame) -> dict[str, float]:
     if "energy_kwh" in table:
         return {"energy_kwh": table["energy_kwh"].sum()}
     hours = hours_of(table)

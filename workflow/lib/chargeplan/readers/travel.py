@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from chargeplan.errors import InputError
-from chargeplan.readers.files import Member, members
-from chargeplan.readers.numbers import parse_numbers
-from chargeplan.readers.reading import Reading
+from chargeplan.readers.parsing.files import Member, members
+from chargeplan.readers.parsing.numbers import parse_numbers
+from chargeplan.readers.parsing.reading import Reading
+from chargeplan.readers.parsing.table import Layout, RawTable, read_tables, squash
 from chargeplan.readers.sources import Source
-from chargeplan.readers.table import Layout, RawTable, read_tables, squash
 
 DAY_START_MINUTE = 240
 """The survey's day runs from 04:00, and a trip's minutes count from then."""

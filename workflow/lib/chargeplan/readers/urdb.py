@@ -1,13 +1,13 @@
 """Read a utility tariff from an OpenEI URDB record."""
 
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import asdict, dataclass
 
 import pandas as pd
 
 from chargeplan.errors import InputError
-from chargeplan.readers.documents import read_document
-from chargeplan.readers.reading import Reading
+from chargeplan.readers.parsing.documents import read_document
+from chargeplan.readers.parsing.reading import Reading
 from chargeplan.readers.sources import Source
 from chargeplan.readers.urdb_record import UtilityTariff
 from chargeplan.schema import validate
@@ -22,17 +22,11 @@ _NOT_APPLIED = {
     "demandreactivepowercharge": "the load has no reactive power",
     "demandratchetpercentage": "only the look-back fields are applied",
     "fixedchargeeaaddl": "one meter is assumed",
-    **dict.fromkeys(
-        [
-            "energyattrs",
-            "demandattrs",
-            "fixedattrs",
-            "energykeyvals",
-            "demandkeyvals",
-            "fixedkeyvals",
-        ],
-        "these further charges are free text",
-    ),
+    **{
+        f"{charge}{ending}": "these further charges are free text"
+        for ending in ("attrs", "keyvals")
+        for charge in ("energy", "demand", "fixed")
+    },
 }
 _BULK_NAMES = {
     "energyratestrux": "energyratestructure",
@@ -50,6 +44,18 @@ _BULK_NAMES = {
 }
 
 
+@dataclass(frozen=True)
+class Outline:
+    """A tariff in a few words."""
+
+    name: str
+    utility: str
+    periods: dict[str, int]
+    window_minutes: int
+    exports: str
+    not_applied: list[str]
+
+
 def read_tariff(source: Source, setting: str = "inputs.tariff") -> pd.DataFrame:
     """A row per tier. `tariff_of` gives the whole record back."""
     reading = Reading(source, setting)
@@ -65,23 +71,27 @@ def read_tariff(source: Source, setting: str = "inputs.tariff") -> pd.DataFrame:
         for period, tiers in enumerate(getattr(tariff, structure))
         for number, tier in enumerate(tiers)
     ]
-    outline = {
-        "name": str(tariff.name),
-        "utility": str(tariff.utility),
-        "periods": {charge: len(getattr(tariff, key)) for charge, key in _STRUCTURES.items()},
-        "window_minutes": tariff.window_minutes,
-        "exports": tariff.dgrules,
-        "not_applied": list(unapplied),
-    }
+    outline = Outline(
+        name=str(tariff.name),
+        utility=str(tariff.utility),
+        periods={charge: len(getattr(tariff, key)) for charge, key in _STRUCTURES.items()},
+        window_minutes=tariff.window_minutes,
+        exports=tariff.dgrules,
+        not_applied=list(unapplied),
+    )
     applied = tariff.model_dump(mode="json", include=set(UtilityTariff.model_fields))
-    return reading.finish(pd.DataFrame(tiers), "URDB", tariff=applied, outline=outline)
+    return reading.finish(pd.DataFrame(tiers), "URDB", tariff=applied, outline=asdict(outline))
+
+
+def outline_of(table: pd.DataFrame) -> Outline:
+    return Outline(**table.attrs["outline"])
 
 
 def tariff_of(table: pd.DataFrame) -> UtilityTariff:
     return UtilityTariff.model_validate(table.attrs["tariff"])
 
 
-def _one_record(content: Any, name: str) -> dict[str, Any]:
+def _one_record(content: object, name: str) -> dict[str, object]:
     """Bare, or wrapped as the API returns it; with the bulk download's names translated."""
     if isinstance(content, Mapping) and "items" in content:
         content = content["items"]
@@ -120,15 +130,13 @@ def not_applied(tariff: UtilityTariff) -> dict[str, str]:
         found["lookbackpercent"] = "the record marks no months to look back on"
     if tariff.dgrules == "buy all sell all":
         found["dgrules"] = "a net load does not show generation, so exports alone are sold"
-    if (
-        "delivery" in str(extra.get("servicetype", "")).lower()
-        and "standard" not in str(extra["servicetype"]).lower()
-    ):
+    service = str(extra.get("servicetype", "")).lower()
+    if "delivery" in service and "standard" not in service:
         found["servicetype"] = "this is a delivery rate, so the supply of energy is not in the bill"
     return found
 
 
-def _matters(value: Any) -> bool:
+def _matters(value: object) -> bool:
     if isinstance(value, Mapping):
         return any(map(_matters, value.values()))
     return any(map(_matters, value)) if isinstance(value, list) else bool(value)

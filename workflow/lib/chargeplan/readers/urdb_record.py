@@ -1,7 +1,7 @@
 """The fields of an OpenEI Utility Rate Database record that change a bill."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
@@ -13,19 +13,8 @@ _Monthly = Field(min_length=12, max_length=12)
 Schedule = Annotated[list[Annotated[list[_Period], Field(min_length=24, max_length=24)]], _Monthly]
 ChargeUnit = Annotated[Literal["$/month", "$/day", "$/year"], _Lower]
 DemandUnit = Annotated[Literal["kw", "kva", "hp", "kw daily", "kva daily", "hp daily"], _Lower]
-EnergyUnit = Annotated[
-    Literal[
-        "kwh",
-        "kwh daily",
-        "kwh/kw",
-        "kwh/kw daily",
-        "kwh/kva",
-        "kwh/kva daily",
-        "kwh/hp",
-        "kwh/hp daily",
-    ],
-    _Lower,
-]
+_Kwh = Literal["kwh", "kwh daily", "kwh/kw", "kwh/kw daily"]
+EnergyUnit = Annotated[Literal[_Kwh, "kwh/kva", "kwh/kva daily", "kwh/hp", "kwh/hp daily"], _Lower]
 ExportRule = Annotated[
     Literal["net metering", "net billing instantaneous", "net billing hourly", "buy all sell all"],
     _Lower,
@@ -39,7 +28,7 @@ class _Lenient(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _plain_keys(cls, given: Any) -> Any:
+    def _plain_keys(cls, given: object) -> object:
         if not isinstance(given, Mapping):
             return given
         return {str(k).strip().lower(): v for k, v in given.items() if v not in (None, "", [])}
@@ -65,8 +54,8 @@ Tiers = Annotated[list[Tier], Field(min_length=1)]
 
 
 class UtilityTariff(_Lenient):
-    name: Any = ""
-    utility: Any = ""
+    name: object = ""
+    utility: object = ""
     energyratestructure: list[Annotated[list[EnergyTier], Field(min_length=1)]] = []
     energyweekdayschedule: Schedule | None = None
     energyweekendschedule: Schedule | None = None

@@ -2,22 +2,21 @@
 
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 import pvlib
 
 from chargeplan.errors import InputError
-from chargeplan.readers.files import Member, members
-from chargeplan.readers.numbers import parse_numbers
-from chargeplan.readers.reading import Reading
+from chargeplan.readers.parsing.files import Member, members
+from chargeplan.readers.parsing.numbers import parse_numbers
+from chargeplan.readers.parsing.reading import Reading
+from chargeplan.readers.parsing.stamps import ZONE_HOURS, join_date_and_time, parse_stamps
+from chargeplan.readers.parsing.table import Layout, RawTable, read_tables, squash
 from chargeplan.readers.sources import WeatherSource
-from chargeplan.readers.stamps import ZONE_HOURS, join_date_and_time, parse_stamps
-from chargeplan.readers.table import Layout, RawTable, read_tables, squash
 
 TYPICAL_YEAR = 2018
 """Typical years mix source years, and are all dated in this one."""
@@ -82,7 +81,7 @@ def read_weather(source: WeatherSource | None, setting: str = "inputs.weather") 
     return reading.finish(weather, first.layout, setting=setting, **place)
 
 
-def _records(reading: Reading) -> Any:
+def _records(reading: Reading) -> Iterator[_Record]:
     found = members(reading.paths)
     epw = [m for m in found if re.search(rb"(?i)DATA PERIODS", m.head(20_000).replace(b"\0", b""))]
     for member in epw:
@@ -97,10 +96,11 @@ def _records(reading: Reading) -> Any:
     tables, notes = read_tables(found, layout)
     reading.notes += notes
     for table in tables:
-        yield _through_pvlib(table.name, _parser(table.header), table)
+        if parse := _parser(table.header):
+            yield _through_pvlib(table.name, parse, table)
 
 
-def _parser(header: list[str]) -> Any:
+def _parser(header: list[str]) -> Callable[[RawTable], _Record] | None:
     names = set(map(squash, header))
     if {"year", "month", "day", "hour", "minute", "ghi"} <= names:
         return _nsrdb
@@ -111,7 +111,7 @@ def _parser(header: list[str]) -> Any:
     return None
 
 
-def _through_pvlib(name: str, parse: Callable[[Any], _Record], content: Any) -> _Record:
+def _through_pvlib(name: str, parse: Callable[..., _Record], content: Member | RawTable) -> _Record:
     try:
         record = parse(content)
     except (ValueError, KeyError, IndexError, TypeError, OverflowError, AttributeError) as error:
@@ -140,7 +140,7 @@ def _number(text: str) -> float:
     return float("".join(text.split()).replace(",", ".").replace("−", "-"))
 
 
-def _place(metadata: dict[str, Any]) -> dict[str, float]:
+def _place(metadata: dict[str, float]) -> dict[str, float]:
     return {
         "latitude": float(metadata["latitude"]),
         "longitude": float(metadata["longitude"]),

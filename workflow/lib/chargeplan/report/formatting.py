@@ -1,9 +1,9 @@
-"""Column names and numbers as a reader expects to see them."""
+"""Names, numbers and phrases as a reader expects to see them."""
 
 import math
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import TypeGuard
 
 _UNITS = {
     **{"kw": "kW", "kwh": "kWh", "mw": "MW", "mwh": "MWh", "usd": "$", "percent": "%"},
@@ -28,11 +28,11 @@ def heading(column: str) -> str:
     return f"{text}, {unit}" if unit else text
 
 
-def is_number(value: object) -> bool:
+def is_number(value: object) -> TypeGuard[float]:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
-def column_text(values: Sequence[Any]) -> list[str]:
+def column_text(values: Sequence[object]) -> list[str]:
     """A column's cells, with one number of decimals unless their sizes differ widely."""
     sizes = [abs(value) for value in values if is_number(value) and 1e-9 < abs(value) < math.inf]
     if not sizes or max(sizes) > 300 * min(sizes):
@@ -43,7 +43,7 @@ def column_text(values: Sequence[Any]) -> list[str]:
     return [cell_text(value, decimals) for value in values]
 
 
-def cell_text(value: Any, decimals: int | None = None) -> str:
+def cell_text(value: object, decimals: int | None = None) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if not is_number(value):
@@ -60,3 +60,25 @@ def _decimals(size: float) -> int:
     if size < 1:
         return min(2 - math.floor(math.log10(size)), 6)
     return 0 if size >= 2000 else 2 if size < 1000 else 1
+
+
+def dollars(amount: float, decimals: int = 0) -> str:
+    rounded = round(amount, decimals)
+    return f"{'−' if rounded < 0 else ''}${abs(rounded):,.{decimals}f}"
+
+
+_NEGLIGIBLE = 0.05
+
+
+def purchase(battery_kwh: float, battery_kw: float, pv_kw: float) -> str:
+    """What is bought, or an empty string for nothing."""
+    parts = []
+    if battery_kwh > _NEGLIGIBLE:
+        parts.append(f"a battery of {_size(battery_kwh)} kWh and {_size(battery_kw)} kW")
+    if pv_kw > _NEGLIGIBLE:
+        parts.append(f"{_size(pv_kw)} kW of PV")
+    return ", and ".join(parts)
+
+
+def _size(value: float) -> str:
+    return f"{value:,.{0 if value >= 10 else 1}f}"

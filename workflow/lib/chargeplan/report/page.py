@@ -4,15 +4,15 @@ import base64
 from collections.abc import Sequence
 from importlib import metadata
 from pathlib import Path
-from typing import Any
 
 import jinja2
 import pandas as pd
+from pydantic import TypeAdapter
 
 from chargeplan.report.formatting import cell_text, column_text, heading, is_number
+from chargeplan.report.sections import Section, ShownTable
 from chargeplan.storage import read_json, whole
 
-Section = dict[str, Any]
 _PUBLISHED_COLUMNS = ["study", "quantity", "published", "ours", "kind", "holds"]
 
 
@@ -20,22 +20,16 @@ def load_sections(results: Path, order: Sequence[str]) -> list[Section]:
     """Every finished study in the results folder."""
     sections = []
     for folder in (results / study for study in order):
-        if not all(
-            (folder / name).exists() for name in ("section.json", "captions.json", "figures")
-        ):
-            continue
-        section, captions = (read_json(folder / name) for name in ("section.json", "captions.json"))
-        section["skipped"] += captions["skipped"]
-        section["figures"] = [
-            {**figure, "path": folder / "figures" / f"{figure['name']}.png"}
-            for figure in captions["figures"]
-        ]
-        sections.append(section)
+        parts = [folder / name for name in ("section.json", "captions.json", "figures")]
+        if all(part.exists() for part in parts):
+            told, drawn = read_json(parts[0]), read_json(parts[1])
+            content = told | drawn | {"skipped": told["skipped"] + drawn["skipped"]}
+            sections.append(TypeAdapter(Section).validate_python(content))
     return sections
 
 
 def published_table(sections: Sequence[Section]) -> pd.DataFrame:
-    rows = [{"study": s["study"], **row} for s in sections for row in s["published"]]
+    rows = [{"study": s.study, **vars(row)} for s in sections for row in s.published]
     return pd.DataFrame(rows, columns=_PUBLISHED_COLUMNS, dtype=object)
 
 
@@ -45,14 +39,14 @@ def write_page(title: str, sections: Sequence[Section], template: Path, path: Pa
     )
     environment.filters.update(cell=cell_text, heading=heading, grid=_grid, embedded=_embedded)
     page = environment.from_string(template.read_text(encoding="utf-8")).render(
-        title=title, sections=sections, version=metadata.version("chargeplan")
+        title=title, folder=path.parent, sections=sections, version=metadata.version("chargeplan")
     )
     with whole(path) as draft:
         draft.write_text(page, encoding="utf-8")
 
 
-def _grid(table: dict[str, Any]) -> dict[str, Any]:
-    columns = list(zip(*table["rows"], strict=True)) or [() for _ in table["columns"]]
+def _grid(table: ShownTable) -> dict[str, object]:
+    columns = list(zip(*table.rows, strict=True)) or [() for _ in table.columns]
     return {
         "numeric": [any(map(is_number, column)) for column in columns],
         "rows": list(zip(*map(column_text, columns), strict=True)),

@@ -6,9 +6,8 @@ import io
 import json
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
 
 from chargeplan.errors import InputError
 from chargeplan.retrieve.fetch import Check, Client, secret
@@ -146,7 +145,7 @@ def _nyiso(client: Client, settings: RetrieveSettings, series: str, month: str) 
     return packed.getvalue()
 
 
-_SERVICES: dict[str, Any] = {
+_SERVICES: dict[str, Callable[..., bytes]] = {
     "nhts": _nhts,
     "nsrdb": _nsrdb,
     "midc": _midc,

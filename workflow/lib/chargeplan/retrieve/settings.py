@@ -35,9 +35,9 @@ class Survey(Strict):
 
 class RetrieveSettings(Strict):
     attempts: Annotated[int, Field(ge=1, le=10)] = 4
-    """For each request."""
+    """How often each request is tried."""
     first_wait_seconds: Annotated[float, Field(ge=0, le=600)] = 2
-    """Before the second attempt. Each later wait is twice as long."""
+    """The wait before the second attempt. Each later wait is twice as long."""
     nhts: dict[str, Survey] = {
         "2009": Survey(
             url="https://nhts.ornl.gov/2009/download/Ascii.zip",
@@ -54,14 +54,17 @@ class RetrieveSettings(Strict):
     }
     """By survey year, the zip's address and checksum. A null checksum accepts a revised file."""
     nsrdb_url: Address = "https://developer.nlr.gov/api/nsrdb/v2/solar"
-    """Needs NLR_API_KEY and NLR_EMAIL in the environment."""
+    """The address of NSRDB, which needs NLR_API_KEY and NLR_EMAIL in the environment."""
     midc_url: Address = "https://midcdmz.nlr.gov/apps/data_api.pl"
+    """The address of MIDC's weather measurements."""
     urdb_url: Address = "https://api.openei.org/utility_rates"
-    """Needs OPENEI_API_KEY in the environment."""
+    """The address of the tariff database, which needs OPENEI_API_KEY in the environment."""
     ercot_url: Address = "https://www.ercot.com"
+    """The address of ERCOT's prices."""
     nyiso_url: Address = "https://oasis-postings.prod.nysdi.com"
+    """The address of NYISO's prices and load."""
     nyiso_archive_url: Address = "http://mis.nyiso.com/public/csv"
-    """For real-time prices before 2026, which NYISO's newer site lacks."""
+    """The address of NYISO's real-time prices before 2026, which its newer site lacks."""
 
     def of(self, service: str) -> dict[str, object]:
         """The addresses of one service, so that editing another's fetches nothing again."""

@@ -9,14 +9,14 @@ from chargeplan.schema import Efficiency, Strict
 
 class PanelSettings(Strict):
     tilt_degrees: Annotated[float, Field(ge=0, le=90)] = 34
-    """From the horizontal."""
+    """The panels' angle from the horizontal."""
     azimuth_degrees: Annotated[float, Field(ge=0, le=360)] | None = None
-    """Clockwise from north. Null faces the equator."""
+    """The way that the panels face, clockwise from north. By default they face the equator."""
     derating: Efficiency = 0.92
     """The share of the rated output that is left after wiring and soiling."""
     loss_per_degree: Annotated[float, Field(ge=0, le=0.02)] = 0.007
     """The share of output lost per °C that the cells are above 25 °C."""
     nominal_cell_temperature_c: Annotated[float, Field(ge=20, le=80)] = 45
-    """NOCT: at 800 W/m² in air of 20 °C."""
+    """The cells' temperature at 800 W/m² in air of 20 °C, known as NOCT."""
     sky_model: Literal["perez", "isotropic"] = "perez"
     """How diffuse light is transposed to the panel."""

@@ -1,15 +1,19 @@
 """Solve a linear or mixed-integer Pyomo model on HiGHS."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.expr.relational_expr import RelationalExpression
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from chargeplan.solver.highs import Highs, Run
 from chargeplan.solver.limits import Limits
-from chargeplan.solver.program import Floats, LinearProgram
+from chargeplan.solver.program import LinearProgram
+from chargeplan.vectors import Floats
+
+Relation = RelationalExpression
+"""What the rule of a constraint returns."""
 
 
 def solve_model(model: pyo.ConcreteModel, limits: Limits, **options: object) -> Run:
@@ -28,7 +32,7 @@ def solve_model(model: pyo.ConcreteModel, limits: Limits, **options: object) -> 
     return run
 
 
-def compile_model(model: pyo.ConcreteModel) -> tuple[LinearProgram, list[Any]]:
+def compile_model(model: pyo.ConcreteModel) -> tuple[LinearProgram, list[pyo.Var]]:
     """The model as a minimisation, and the variable of each column."""
     form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
     program = LinearProgram()

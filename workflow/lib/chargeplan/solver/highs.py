@@ -10,10 +10,12 @@ from typing import Any
 import highspy
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
 
 from chargeplan.errors import SolveError
 from chargeplan.solver.limits import NEGLIGIBLE_COST, Limits
-from chargeplan.solver.program import Floats, LinearProgram
+from chargeplan.solver.program import LinearProgram
+from chargeplan.vectors import Floats, Indices
 
 Basis = tuple[NDArray[np.int8], NDArray[np.int8]]
 BASIC = int(highspy.HighsBasisStatus.kBasic)
@@ -51,7 +53,7 @@ class Run:
     ending: Ending
     objective: float
     bound: float
-    _solution: Any
+    _solution: highspy.HighsSolution
 
     @property
     def has_solution(self) -> bool:
@@ -73,8 +75,7 @@ class Run:
 class Highs:
     """A programme held in HiGHS, which restarts warm after each change.
 
-    One thread keeps results the same on any machine. `native` is there for edits, such as
-    adding columns, that need no checking here.
+    One thread keeps results the same on any machine.
     """
 
     def __init__(self, program: LinearProgram, **options: object) -> None:
@@ -117,10 +118,6 @@ class Highs:
     def set_costs(self, columns: ArrayLike, cost: ArrayLike) -> None:
         self.native.changeColsCost(*_listed(columns, cost))
 
-    def set_row_bounds(self, rows: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
-        for row, low, high in zip(*_listed(rows, lower, upper)[1:], strict=True):
-            self.native.changeRowBounds(row, low, high)
-
     def add_rows_at_least(self, rows: Sequence[tuple[ArrayLike, ArrayLike, float]]) -> None:
         """Add rows given as (columns, coefficients, lower bound)."""
         if rows:
@@ -131,6 +128,14 @@ class Highs:
             self.native.addRows(
                 len(rows), np.array(lower), upper, starts[-1], starts[:-1], *entries
             )
+
+    def add_columns(self, costs: Floats, entries: Floats, first_row: int = 0) -> Indices:
+        """Add a non-negative column for each row of `entries`, and return their numbers."""
+        matrix, count, first = sparse.csr_array(entries), len(costs), self.native.getNumCol()
+        bounds = np.zeros(count), np.full(count, np.inf)
+        starts, rows = matrix.indptr[:-1], matrix.indices + first_row
+        self.native.addCols(count, costs, *bounds, matrix.nnz, starts, rows, matrix.data)
+        return first + np.arange(count)
 
     def set_integer(self, columns: ArrayLike, integer: bool = True) -> None:
         count, numbers = _listed(columns)
@@ -193,7 +198,11 @@ class Highs:
         self.set_options(time_limit=used_seconds + limits.remaining_seconds)
         if self._integer_columns:
             self.set_options(mip_rel_gap=float(limits.gap), mip_abs_gap=NEGLIGIBLE_COST)
+        # HiGHS keeps one pool of threads, and refuses to run if that has another size than is
+        # asked for. So neither does a solve depend on other code's pool, nor leave one behind.
+        highspy.Highs.resetGlobalScheduler(True)
         self.native.run()
+        highspy.Highs.resetGlobalScheduler(True)
         return str(self.native.getModelStatus().name)
 
 

@@ -34,6 +34,9 @@ class Limits:
         """The same deadline with another gap, for a subproblem."""
         return replace(self, gap=gap)
 
+    def tighter(self, times: float) -> "Limits":
+        return self.with_gap(self.gap / times)
+
     def reached(self, objective: float, bound: float) -> bool:
         """Whether the bound certifies the objective to the gap asked for."""
         return relative_gap(objective, bound) <= max(self.gap, 1e-9)

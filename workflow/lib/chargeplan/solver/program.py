@@ -1,13 +1,11 @@
 """A linear or mixed-integer programme, assembled from named families of columns and rows."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import sparse
 
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
+from chargeplan.vectors import Floats, Indices
+
 Term = tuple[ArrayLike, ArrayLike] | tuple[ArrayLike, ArrayLike, ArrayLike]
 """(coefficients, columns), or (coefficients, columns, rows within the family)."""
 
@@ -21,9 +19,9 @@ class LinearProgram:
         self.rows: dict[str, Indices] = {}
         self.column_count = 0
         self.row_count = 0
-        self._column_parts: list[list[NDArray[Any]]] = []
+        self._column_parts: list[list[np.ndarray]] = []
         self._row_parts: list[list[Floats]] = [[np.empty(0), np.empty(0)]]
-        self._entries: list[list[NDArray[Any]]] = [[np.empty(0), *np.empty((2, 0), dtype=int)]]
+        self._entries: list[list[np.ndarray]] = [[np.empty(0), *np.empty((2, 0), dtype=int)]]
 
     def add_columns(
         self,

@@ -14,7 +14,8 @@ from scipy import sparse
 
 from chargeplan.solver.highs import Ending, Highs
 from chargeplan.solver.limits import Limits
-from chargeplan.solver.program import Floats, Indices, LinearProgram
+from chargeplan.solver.program import LinearProgram
+from chargeplan.vectors import Floats, Indices
 
 _FIRST_TANGENTS = 5
 _MOST_ROUNDS = 80
@@ -137,13 +138,6 @@ def solve_by_tangents(program: QuadraticProgram, limits: Limits) -> Point:
 
 def _add_tangents(highs: Highs, columns: Indices, squares: Indices, at: Floats) -> None:
     """square − 2·at·x ≥ −at²"""
-    count = len(at)
-    highs.native.addRows(
-        count,
-        -(at**2),
-        np.full(count, np.inf),
-        2 * count,
-        np.arange(0, 2 * count, 2, dtype=np.int32),
-        np.column_stack([columns, squares]).ravel().astype(np.int32),
-        np.column_stack([-2 * at, np.ones(count)]).ravel(),
-    )
+    pairs = np.column_stack([columns, squares])
+    slopes = np.column_stack([-2 * at, np.ones(len(at))])
+    highs.add_rows_at_least(list(zip(pairs, slopes, -(at**2), strict=True)))

@@ -1,1 +1,1 @@
-"""Market prices, utility tariffs and bills."""
+"""Utility tariffs and bills."""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from chargeplan.errors import listing
-from chargeplan.readers.series import hours_of
+from chargeplan.readers.parsing.series import hours_of
 from chargeplan.readers.urdb_record import UtilityTariff
 from chargeplan.tariffs import rates
 from chargeplan.tariffs.metering import Usage, meter

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from chargeplan.readers.urdb_record import UtilityTariff
+from chargeplan.vectors import Indices
 
 
 @dataclass(frozen=True)
@@ -15,7 +16,7 @@ class Usage:
     month: pd.Period
     days_with_data: float
     bought_kwh: dict[int, float]
-    """By energy period, after the tariff's netting, like the next."""
+    """Energy is by period, after the tariff's netting."""
     sold_kwh: dict[int, float]
     peak_kw: float
     period_peaks_kw: dict[int, float]
@@ -25,7 +26,7 @@ class Usage:
 
 def periods_at(
     tariff: UtilityTariff, kind: str, month: ArrayLike, weekend: ArrayLike, hour: ArrayLike
-) -> NDArray[np.intp]:
+) -> Indices:
     """The `energy` or `demand` period in force. URDB has no holidays."""
     schedules = [getattr(tariff, f"{kind}{days}schedule") for days in ("weekday", "weekend")]
     table = np.array([schedule or np.zeros((12, 24), dtype=int) for schedule in schedules])

@@ -7,13 +7,14 @@ from numpy.typing import NDArray
 
 from chargeplan.models.bays.problem import BaysProblem
 from chargeplan.models.checks import require_at_most
+from chargeplan.vectors import Flags, Floats
 
 
 @dataclass(frozen=True)
 class Replay:
-    start_soc: NDArray[np.float64]
+    start_soc: Floats
     """By bay and step, after any change of battery."""
-    end_soc: NDArray[np.float64]
+    end_soc: Floats
     stock: NDArray[np.int64]
     """Full batteries by instant, after its unloadings and its demand."""
     energy_cost: float
@@ -24,7 +25,7 @@ class Replay:
         return self.energy_cost + self.wear_cost
 
 
-def audit(problem: BaysProblem, power_kw: NDArray[np.float64], unload: NDArray[np.bool_]) -> Replay:
+def audit(problem: BaysProblem, power_kw: Floats, unload: Flags) -> Replay:
     """`power_kw` is by bay and step, and `unload` by bay and instant. Raises `AuditError`."""
     battery, bays, grid, hours = problem.battery, problem.bays, problem.grid, problem.step_hours
     one_c_kw = battery.capacity_kwh / hours

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from chargeplan.schema import Efficiency, Fraction, NonNegative, Number, Strict
+from chargeplan.schema import Efficiency, Fraction, NonNegative, Number, Problem, Strict
 
 MOST_BAYS = 10_000
 MOST_STEPS = 400
@@ -25,7 +25,7 @@ class Battery(Strict):
     wear_cost_per_hour_at_1c: NonNegative
     """Wear in an hour at a power of one capacity per hour. It grows with the square of power."""
     wear_cost_per_kwh: NonNegative = 0.0
-    """Further wear, per kWh drawn."""
+    """The cost of wear per kWh drawn, on top of the wear that grows with power."""
 
 
 class Bays(Strict):
@@ -70,7 +70,7 @@ class Stock(Strict):
     """Full batteries taken at the start of each step, and last the closing reserve."""
 
 
-class BaysProblem(Strict):
+class BaysProblem(Problem):
     model: Literal["bays"]
     description: str = ""
     step_minutes: Annotated[float, Field(ge=1, le=1440)]

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from chargeplan.models.bidding.problem import BiddingProblem
-from chargeplan.solver.program import Floats
+from chargeplan.vectors import Floats
 
 
-class Day:
+class Arrays:
     """Prices are per kWh and by step. Demand is by scenario and step."""
 
     def __init__(self, problem: BiddingProblem) -> None:
@@ -46,7 +46,7 @@ class Day:
 
 
 @dataclass(frozen=True)
-class Plan:
+class Bids:
     """The decisions. Shortage, surplus and stored energy follow from them."""
 
     grid_to_battery_kw: Floats
@@ -59,17 +59,21 @@ class Plan:
     """By scenario and step, measured at the battery."""
 
 
-def supply_options(day: Day, battery_to_stations_kw: Floats) -> tuple[Floats, Floats]:
+def supply_options(arrays: Arrays, battery_to_stations_kw: Floats) -> tuple[Floats, Floats]:
     """The purchases for the stations that can be best, rising, and their expected costs.
 
     The battery does the same in every scenario here. A step's cost then bends only where the
     purchase just covers a scenario. Both arrays are by option and step.
     """
-    left_kw = day.demand_kw - day.storage.discharge_efficiency * battery_to_stations_kw
+    left_kw = arrays.demand_kw - arrays.storage.discharge_efficiency * battery_to_stations_kw
     by_cap_kw = (left_kw.max(axis=0) - battery_to_stations_kw) / 2
-    least_kw = np.maximum(by_cap_kw, 0.0) * day.cap_imbalance
+    least_kw = np.maximum(by_cap_kw, 0.0) * arrays.cap_imbalance
     option_kw = np.sort(np.vstack([least_kw, np.maximum(left_kw, least_kw)]), axis=0)
-    short_kw = np.array([day.probability @ np.maximum(left_kw - kw, 0.0) for kw in option_kw])
-    surplus_kw = option_kw + short_kw - day.probability @ left_kw
-    cost = day.price * option_kw + day.shortage_price * short_kw - day.surplus_price * surplus_kw
-    return option_kw, day.hours * cost
+    short_kw = np.array([arrays.probability @ np.maximum(left_kw - kw, 0.0) for kw in option_kw])
+    surplus_kw = option_kw + short_kw - arrays.probability @ left_kw
+    cost = (
+        arrays.price * option_kw
+        + arrays.shortage_price * short_kw
+        - arrays.surplus_price * surplus_kw
+    )
+    return option_kw, arrays.hours * cost

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chargeplan.models.bidding.arrays import Plan
+from chargeplan.models.bidding.arrays import Bids
 from chargeplan.models.bidding.problem import BiddingProblem
 from chargeplan.models.checks import require_at_most, require_equal
-from chargeplan.solver.program import Floats
+from chargeplan.vectors import Floats
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Operation:
 
 @dataclass(frozen=True)
 class Replay:
-    plan: Plan
+    plan: Bids
     operation: Operation
     costs: dict[str, float]
     """The terms of Eq. 6."""
@@ -35,7 +35,7 @@ class Replay:
         return sum(self.costs.values())
 
 
-def audit(problem: BiddingProblem, plan: Plan) -> Replay:
+def audit(problem: BiddingProblem, plan: Bids) -> Replay:
     """Raise `AuditError` if the plan breaks a limit in any scenario."""
     market, hours = problem.market, problem.step_minutes / 60
     demand_kw = np.array(problem.demand.scenarios_kw)
@@ -57,7 +57,7 @@ def audit(problem: BiddingProblem, plan: Plan) -> Replay:
     return Replay(plan, operation, {name: float(cost) for name, cost in costs.items()})
 
 
-def operate(problem: BiddingProblem, plan: Plan, demand_kw: Floats) -> Operation:
+def operate(problem: BiddingProblem, plan: Bids, demand_kw: Floats) -> Operation:
     """Run the battery through these days, which need not be the problem's own scenarios."""
     storage, market, hours = problem.storage, problem.market, problem.step_minutes / 60
     capacity_kwh = storage.capacity_kwh

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from chargeplan.schema import Efficiency, Fraction, Strict
+from chargeplan.schema import Efficiency, Fraction, Problem, Strict
 
 MOST_STEPS = 2016
 MOST_SCENARIOS = 1000
@@ -61,9 +61,9 @@ class Market(Strict):
 
 class Battery(Strict):
     capacity_kwh: Amount
-    """Rated capacity."""
+    """The battery's rated capacity."""
     power_kw: Amount
-    """Limits charging at the grid and discharging at the battery. Zero means no storage."""
+    """The limit on charging, at the grid, and on discharging. Zero means no storage."""
     price_per_kwh: Amount
     """The price of capacity, at which wear is valued."""
     charge_efficiency: Efficiency
@@ -73,9 +73,9 @@ class Battery(Strict):
     min_soc: Fraction
     """The lowest charge, as a share of capacity."""
     max_soc: Fraction
-    """The highest charge."""
+    """The highest charge, as a share of capacity."""
     initial_soc: Fraction
-    """The charge at the start, and again at the end."""
+    """The charge at the start and the end of the day, as a share of capacity."""
 
 
 class Storage(Battery):
@@ -99,11 +99,11 @@ class Degradation(Strict):
     kind: Literal["linear", "depth"]
     """Whether wear follows the energy discharged alone, or also the depth at which it leaves."""
     loss_percent_per_cycle: Percent | None = None
-    """For `linear`: the capacity lost in one full cycle."""
+    """Under `linear` wear, the capacity that is lost in one full cycle."""
     depth_of_discharge: Annotated[list[Fraction], Field(max_length=MOST_CURVE_POINTS)] | None = None
-    """For `depth`: the curve's depths, rising from 0 to 1."""
+    """Under `depth` wear, the depths of the wear curve, rising from 0 to 1."""
     loss_percent: Annotated[list[Percent], Field(max_length=MOST_CURVE_POINTS)] | None = None
-    """For `depth`: the capacity lost in discharging from full to each of them."""
+    """Under `depth` wear, the capacity lost in discharging from full to each depth."""
 
     @model_validator(mode="after")
     def _has_its_curve(self) -> Self:
@@ -154,7 +154,7 @@ class Demand(Strict):
         return self
 
 
-class BiddingProblem(Strict):
+class BiddingProblem(Problem):
     model: Literal["bidding"]
     description: str = ""
     step_minutes: Annotated[float, Field(ge=1, le=1440)]

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from chargeplan.models.checks import TOLERANCE, require_at_most
-from chargeplan.models.dispatch.plan import Plan
+from chargeplan.models.dispatch.arrays import Dispatch
 from chargeplan.models.dispatch.problem import DispatchProblem
-from chargeplan.solver.program import Floats
+from chargeplan.vectors import Floats
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Accounts:
         return self.day_ahead_cost + self.real_time_cost + self.wear_cost
 
 
-def audit(problem: DispatchProblem, plan: Plan) -> tuple[float, Accounts]:
+def audit(problem: DispatchProblem, plan: Dispatch) -> tuple[float, Accounts]:
     """Check a day-ahead plan in every scenario, and return its expected cost and its accounts."""
     renewable = problem.renewable
     accounts = replay(problem, plan, np.array(renewable.scenarios_kw))
@@ -37,13 +37,11 @@ def audit(problem: DispatchProblem, plan: Plan) -> tuple[float, Accounts]:
     return float(np.average(accounts.cost, weights=renewable.probabilities)), accounts
 
 
-def replay(problem: DispatchProblem, plan: Plan, renewable_kw: Floats) -> Accounts:
+def replay(problem: DispatchProblem, plan: Dispatch, renewable_kw: Floats) -> Accounts:
     """Check the physics on these renewable paths. Lateness is measured, not refused."""
     market, station, hours = problem.market, problem.station, problem.step_minutes / 60
-    limit_kw, scale_kw = (
-        np.array(station.grid_limit_kw),
-        max(plan.charge_kw.max(), renewable_kw.max()),
-    )
+    limit_kw = np.array(station.grid_limit_kw)
+    scale_kw = max(plan.charge_kw.max(), renewable_kw.max())
     grid_kw = plan.charge_kw + plan.spilled_kw - renewable_kw
     for rule, power_kw, most_kw in (
         ("the purchase's range", plan.purchase_kw, limit_kw),

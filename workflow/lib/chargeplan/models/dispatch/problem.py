@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from chargeplan.schema import Efficiency, Fraction, NonNegative, Number, Positive, Strict
+from chargeplan.schema import Efficiency, Fraction, NonNegative, Number, Positive, Problem, Strict
 
 MOST_STEPS = 2016
 MOST_SCENARIOS = 5000
@@ -101,7 +101,7 @@ class Renewable(Strict):
         return self
 
 
-class DispatchProblem(Strict):
+class DispatchProblem(Problem):
     model: Literal["dispatch"]
     description: str = ""
     step_minutes: Annotated[float, Field(ge=1, le=1440)]

@@ -3,21 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 
 from chargeplan.models.checks import require_at_most
+from chargeplan.models.exchange.arrays import REFUSED, Schedule
 from chargeplan.models.exchange.problem import CAPACITY_LOST, ExchangeProblem
-
-REFUSED = -1
-
-
-@dataclass(frozen=True)
-class Schedule:
-    power_kw: NDArray[np.float64]
-    """By step and bay, at the battery. One signed number cannot charge and discharge at once."""
-    bay_of_customer: NDArray[np.intp]
-    """From 0, or `REFUSED`."""
+from chargeplan.vectors import Floats
 
 
 @dataclass(frozen=True)
@@ -36,12 +27,12 @@ class Bill:
 @dataclass(frozen=True)
 class Replay:
     schedule: Schedule
-    stored_kwh: NDArray[np.float64]
+    stored_kwh: Floats
     """By step and bay, at the step's end."""
-    sold_kwh: NDArray[np.float64]
+    sold_kwh: Floats
     """By customer."""
-    import_kw: NDArray[np.float64]
-    export_kw: NDArray[np.float64]
+    import_kw: Floats
+    export_kw: Floats
     swap_income: float
     bill: Bill
     wear_cost: float
@@ -85,9 +76,7 @@ def audit(problem: ExchangeProblem, schedule: Schedule) -> Replay:
     )
 
 
-def audit_grid(
-    problem: ExchangeProblem, import_kw: NDArray[np.float64], export_kw: NDArray[np.float64]
-) -> Bill:
+def audit_grid(problem: ExchangeProblem, import_kw: Floats, export_kw: Floats) -> Bill:
     """Check the import limit, and bill the day at its nominal prices."""
     grid, prices = problem.grid, problem.prices_per_kwh * problem.step_hours
     if grid.import_limit_kw is not None:
@@ -112,7 +101,7 @@ def _check_swaps(problem: ExchangeProblem, schedule: Schedule) -> None:
 
 def _follow_batteries(
     problem: ExchangeProblem, schedule: Schedule
-) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
+) -> tuple[Floats, Floats, Floats]:
     """The energy in each bay, sold to each customer, and charged into each battery."""
     bays, entry_kwh, arrivals = problem.bays, problem.entry_kwh, problem.arrival_steps
     capacity_kwh = problem.battery.capacity_kwh
@@ -135,7 +124,7 @@ def _follow_batteries(
     return stored_kwh, sold_kwh, charged_kwh.astype(float)
 
 
-def _worst_rise(problem: ExchangeProblem, net_kwh: NDArray[np.float64]) -> float:
+def _worst_rise(problem: ExchangeProblem, net_kwh: Floats) -> float:
     """Spend each band's budget on the steps where it hurts most: the primal of Eq. 33."""
     harm = np.maximum(problem.price_rises_per_kwh * net_kwh, 0)
     harm = np.repeat(harm, problem.band_budgets_steps, axis=0)

@@ -1,12 +1,11 @@
 """The paper's mixed-integer programme, corrected, with an index for every bay and step."""
 
-# mypy: allow-untyped-defs
 import numpy as np
 import pyomo.environ as pyo
 
-from chargeplan.models.exchange.audit import REFUSED, Schedule
+from chargeplan.models.exchange.arrays import REFUSED, Schedule
 from chargeplan.models.exchange.problem import ExchangeProblem
-from chargeplan.solver.algebraic import values_of
+from chargeplan.solver.algebraic import Relation, values_of
 
 
 def build_model(problem: ExchangeProblem) -> pyo.ConcreteModel:
@@ -28,7 +27,7 @@ def build_model(problem: ExchangeProblem) -> pyo.ConcreteModel:
         _add_wear(model, problem)
 
     @model.Objective(sense=pyo.maximize)
-    def profit(m):
+    def profit(m: pyo.Model) -> pyo.Expression:
         """Eqs. 1 and 2."""
         return problem.station.swap_price_per_kwh * sum(m.sold_kwh.values()) - m.costs
 
@@ -54,28 +53,28 @@ def _add_batteries(model: pyo.ConcreteModel, problem: ExchangeProblem) -> None:
     model.is_charging = pyo.Var(model.waste_steps, model.bays, within=pyo.Binary)
 
     @model.Expression(model.steps, model.bays)
-    def before_kwh(m, step, bay):
+    def before_kwh(m: pyo.Model, step: int, bay: int) -> pyo.Expression:
         return m.stored_kwh[step - 1, bay] if step else opening_kwh[bay]
 
     @model.Constraint(model.steps, model.bays)
-    def stored_energy(m, step, bay):
+    def stored_energy(m: pyo.Model, step: int, bay: int) -> Relation:
         """Eqs. 8 and 9, with the swap counted in the first step too."""
         gain_kwh = problem.step_hours * (m.charge_kw[step, bay] - m.discharge_kw[step, bay])
         sold_kwh = sum(m.sold_kwh[bay, customer] for customer in m.arriving[step])
         return m.stored_kwh[step, bay] == m.before_kwh[step, bay] + gain_kwh - sold_kwh
 
     @model.Constraint(model.bays)
-    def final_charge(m, bay):
+    def final_charge(m: pyo.Model, bay: int) -> Relation:
         """Section 5.1, which has no equation for it."""
         return m.stored_kwh[m.steps.last(), bay] >= problem.station.final_soc * capacity_kwh
 
     @model.Constraint(model.waste_steps, model.bays)
-    def charges_one_way(m, step, bay):
+    def charges_one_way(m: pyo.Model, step: int, bay: int) -> Relation:
         """Added. At other prices, charging and discharging at once never pays."""
         return m.charge_kw[step, bay] <= power_kw * m.is_charging[step, bay]
 
     @model.Constraint(model.waste_steps, model.bays)
-    def discharges_one_way(m, step, bay):
+    def discharges_one_way(m: pyo.Model, step: int, bay: int) -> Relation:
         """Added: the other half of `charges_one_way`."""
         return m.discharge_kw[step, bay] <= power_kw * (1 - m.is_charging[step, bay])
 
@@ -87,45 +86,45 @@ def _add_swaps(model: pyo.ConcreteModel, problem: ExchangeProblem) -> None:
     model.serves = pyo.Var(model.bays, model.customers, within=pyo.Binary)  # Eq. 16
 
     @model.Expression(model.steps, model.bays)
-    def swapping(m, step, bay):
+    def swapping(m: pyo.Model, step: int, bay: int) -> pyo.Expression:
         return sum(m.serves[bay, customer] for customer in m.arriving[step])
 
     @model.Constraint(model.customers)
-    def one_bay_per_customer(m, customer):
+    def one_bay_per_customer(m: pyo.Model, customer: int) -> Relation:
         """Eq. 17."""
         return sum(m.serves[:, customer]) <= 1
 
     @model.Constraint(model.swap_steps, model.bays)
-    def one_customer_per_bay(m, step, bay):
+    def one_customer_per_bay(m: pyo.Model, step: int, bay: int) -> Relation:
         """Added, so that no battery is sold twice."""
         return m.swapping[step, bay] <= 1
 
     @model.Constraint(model.swap_steps)
-    def swap_lanes(m, step):
+    def swap_lanes(m: pyo.Model, step: int) -> Relation:
         """Added: the exchange units of the paper's prose."""
         return sum(m.swapping[step, :]) <= (station.swap_lanes or problem.bays)
 
     @model.Constraint(model.swap_steps, model.bays, ["charge_kw", "discharge_kw"])
-    def idle_during_swap(m, step, bay, flow):
+    def idle_during_swap(m: pyo.Model, step: int, bay: int, flow: str) -> Relation:
         """Eqs. 18 and 19."""
         rating_kw = problem.battery.max_power_kw
         return m.component(flow)[step, bay] <= rating_kw * (1 - m.swapping[step, bay])
 
     @model.Constraint(model.swap_steps, model.bays)
-    def handover_level(m, step, bay):
+    def handover_level(m: pyo.Model, step: int, bay: int) -> Relation:
         """Eq. 20, on the battery that leaves."""
         least_kwh = station.min_handover_soc * capacity_kwh
         return m.before_kwh[step, bay] >= least_kwh * m.swapping[step, bay]
 
     @model.Constraint(model.bays, model.customers, [1, -1])
-    def sold_is_the_difference(m, bay, customer, sign):
+    def sold_is_the_difference(m: pyo.Model, bay: int, customer: int, sign: int) -> Relation:
         """Eqs. 21 and 22, which bind only the chosen bay."""
         difference_kwh = m.before_kwh[arrivals[customer], bay] - brought_kwh[customer]
         slack_kwh = capacity_kwh * (1 - m.serves[bay, customer])
         return sign * (m.sold_kwh[bay, customer] - difference_kwh) <= slack_kwh
 
     @model.Constraint(model.bays, model.customers)
-    def sold_only_if_served(m, bay, customer):
+    def sold_only_if_served(m: pyo.Model, bay: int, customer: int) -> Relation:
         """Eq. 23."""
         return m.sold_kwh[bay, customer] <= capacity_kwh * m.serves[bay, customer]
 
@@ -134,11 +133,11 @@ def _add_grid(model: pyo.ConcreteModel, problem: ExchangeProblem) -> None:
     grid, efficiency, prices = problem.grid, problem.battery.efficiency, problem.prices_per_kwh
 
     @model.Expression(model.steps)
-    def import_kw(m, step):
+    def import_kw(m: pyo.Model, step: int) -> pyo.Expression:
         return sum(m.charge_kw[step, bay] for bay in m.bays) / efficiency
 
     @model.Expression(model.steps)
-    def billed_kwh(m, step):
+    def billed_kwh(m: pyo.Model, step: int) -> pyo.Expression:
         """Eq. 7."""
         export_kw = efficiency * sum(m.discharge_kw[step, bay] for bay in m.bays)
         return problem.step_hours * (m.import_kw[step] - export_kw)
@@ -148,7 +147,7 @@ def _add_grid(model: pyo.ConcreteModel, problem: ExchangeProblem) -> None:
     if grid.import_limit_kw is not None:
 
         @model.Constraint(model.steps)
-        def import_limit(m, step):
+        def import_limit(m: pyo.Model, step: int) -> Relation:
             """Eq. 24."""
             return m.import_kw[step] <= grid.import_limit_kw
 
@@ -157,7 +156,7 @@ def _add_grid(model: pyo.ConcreteModel, problem: ExchangeProblem) -> None:
         model.costs += grid.demand_charge_per_kw * model.excess_kw  # Eq. 4
 
         @model.Constraint(model.steps)
-        def new_peak(m, step):
+        def new_peak(m: pyo.Model, step: int) -> Relation:
             """Eqs. 5 and 6."""
             return m.import_kw[step] <= grid.historical_peak_kw + m.excess_kw
 
@@ -172,7 +171,7 @@ def _add_price_bands(model: pyo.ConcreteModel, problem: ExchangeProblem) -> None
     model.costs += sum(model.step_cover.values())
 
     @model.Constraint(model.bands, model.steps)
-    def price_rise_is_covered(m, band, step):
+    def price_rise_is_covered(m: pyo.Model, band: int, step: int) -> Relation:
         """Eq. 33, on the billed energy."""
         return m.band_cover[band] + m.step_cover[step] >= rises[band, step] * m.billed_kwh[step]
 
@@ -189,28 +188,28 @@ def _add_wear(model: pyo.ConcreteModel, problem: ExchangeProblem) -> None:
     )
 
     @model.Constraint(model.steps, model.bays)
-    def one_age(m, step, bay):
+    def one_age(m: pyo.Model, step: int, bay: int) -> Relation:
         """A bay holds one battery."""
         return sum(m.holds[step, bay, age] for age in m.ages) == 1
 
     @model.Constraint(model.steps, model.bays, model.ages)
-    def age_stays(m, step, bay, age):
+    def age_stays(m: pyo.Model, step: int, bay: int, age: int) -> Relation:
         """It keeps that battery until a swap."""
         before = m.holds[step - 1, bay, age] if step else int(age_of[bay] == age)
         return m.holds[step, bay, age] >= before - m.swapping[step, bay]
 
     @model.Constraint(model.bays, model.customers)
-    def age_arrives(m, bay, customer):
+    def age_arrives(m: pyo.Model, bay: int, customer: int) -> Relation:
         """It then holds the customer's."""
         age = age_of[problem.bays + customer]
         return m.holds[arrivals[customer], bay, age] >= m.serves[bay, customer]
 
     @model.Constraint(model.steps, model.bays)
-    def charge_by_age(m, step, bay):
+    def charge_by_age(m: pyo.Model, step: int, bay: int) -> Relation:
         """All charging is put down to some age."""
         return sum(m.aged_kw[step, bay, age] for age in m.ages) == m.charge_kw[step, bay]
 
     @model.Constraint(model.steps, model.bays, model.ages)
-    def charge_at_held_age(m, step, bay, age):
+    def charge_at_held_age(m: pyo.Model, step: int, bay: int, age: int) -> Relation:
         """That is the age of the battery in the bay."""
         return m.aged_kw[step, bay, age] <= problem.battery.max_power_kw * m.holds[step, bay, age]

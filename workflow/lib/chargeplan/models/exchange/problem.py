@@ -3,10 +3,10 @@
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
-from chargeplan.schema import Efficiency, Fraction, NonNegative, Strict
+from chargeplan.schema import Efficiency, Fraction, NonNegative, Problem, Strict
+from chargeplan.vectors import Flags, Floats, Indices
 
 MOST_STEPS, MOST_BATTERIES, MOST_CUSTOMERS, MOST_BANDS = 2016, 500, 1500, 10
 _DUST = 1e-9
@@ -24,11 +24,11 @@ CAPACITY_LOST = np.polynomial.Polynomial([0.0, 2.814e-4, -7.883e-7, 8.954e-10])
 
 class Battery(Strict):
     capacity_kwh: Rating
-    """Of every battery."""
+    """The energy that every battery holds when full."""
     max_power_kw: Rating
-    """Of charging and of discharging, at the battery."""
+    """The limit on charging and on discharging, measured at the battery."""
     efficiency: Efficiency
-    """One way, between the grid and the battery."""
+    """The share of energy that arrives, each way between the grid and the battery."""
     max_depth_of_discharge: Fraction
     """The share of the capacity that may be used."""
     wear_price: NonNegative = 0.0
@@ -58,11 +58,11 @@ class Station(Strict):
 
 class Connection(Strict):
     import_limit_kw: NonNegative | None = None
-    """The most that the chargers may draw together. Null is no limit."""
+    """The most that the chargers may draw together. By default there is no limit."""
     historical_peak_kw: NonNegative | None = None
-    """The month's peak so far. Null is no demand charge."""
+    """The month's peak so far. With null there is no demand charge."""
     demand_charge_per_kw: Rate = 0.0
-    """Paid on the day's draw above the historical peak."""
+    """The charge on the day's draw above the historical peak."""
 
 
 class Grid(Connection):
@@ -95,7 +95,7 @@ class Customer(Strict):
     """Shown in the plan. By default it is the customer's place in the list, from 1."""
 
 
-class ExchangeProblem(Strict):
+class ExchangeProblem(Problem):
     """Arrays over batteries list the stock first, then what each customer brings."""
 
     model: Literal["exchange"] = "exchange"
@@ -145,16 +145,16 @@ class ExchangeProblem(Strict):
         return self.step_minutes / 60
 
     @property
-    def start_minutes(self) -> NDArray[np.float64]:
+    def start_minutes(self) -> Floats:
         return np.arange(self.steps) * self.step_minutes
 
     @property
-    def prices_per_kwh(self) -> NDArray[np.float64]:
+    def prices_per_kwh(self) -> Floats:
         """Each step takes the price at its start."""
         return np.array(self.grid.price_per_kwh)[self._price_places()]
 
     @property
-    def price_rises_per_kwh(self) -> NDArray[np.float64]:
+    def price_rises_per_kwh(self) -> Floats:
         """By band and step. It is zero outside a band's window."""
         starts = self.start_minutes + _DUST
         shares = [
@@ -165,11 +165,11 @@ class ExchangeProblem(Strict):
         return np.reshape(shares, (-1, self.steps)) * np.abs(self.prices_per_kwh)
 
     @property
-    def band_budgets_steps(self) -> NDArray[np.intp]:
+    def band_budgets_steps(self) -> Indices:
         return np.array([min(b.budget_steps, self.steps) for b in self.price_bands or []], int)
 
     @property
-    def arrival_steps(self) -> NDArray[np.intp]:
+    def arrival_steps(self) -> Indices:
         minutes = np.array([customer.arrival_minute for customer in self.customers])
         return np.floor(minutes / self.step_minutes + _DUST).astype(int)
 
@@ -178,30 +178,30 @@ class ExchangeProblem(Strict):
         return [c.name or str(number) for number, c in enumerate(self.customers, start=1)]
 
     @property
-    def entry_kwh(self) -> NDArray[np.float64]:
+    def entry_kwh(self) -> Floats:
         """What each battery holds when the station gets it."""
         held_kwh = self._of_batteries("soc") * self.battery.capacity_kwh
         return np.maximum(held_kwh, self.battery.least_kwh)
 
     @property
-    def entry_cycles(self) -> NDArray[np.float64]:
+    def entry_cycles(self) -> Floats:
         return self._of_batteries("cycles")
 
     @property
-    def wear_per_kwh(self) -> NDArray[np.float64]:
+    def wear_per_kwh(self) -> Floats:
         """The cost of charging each battery: the slope of Eq. 27 at its age."""
         slope = CAPACITY_LOST.deriv()(self.entry_cycles)
         return self.battery.wear_price * slope / self.battery.capacity_kwh
 
     @property
-    def waste_steps(self) -> NDArray[np.bool_]:
+    def waste_steps(self) -> Flags:
         """Where the price is so negative that burning energy in a round trip would pay."""
         loss = 1 / self.battery.efficiency - self.battery.efficiency
         return self.prices_per_kwh * loss + self.wear_per_kwh.min() < 0
 
-    def _price_places(self) -> NDArray[np.intp]:
+    def _price_places(self) -> Indices:
         return np.floor(self.start_minutes / self.grid.price_step_minutes + _DUST).astype(int)
 
-    def _of_batteries(self, key: str) -> NDArray[np.float64]:
+    def _of_batteries(self, key: str) -> Floats:
         stock = [getattr(group, key) for group in self.station.stock for _ in range(group.count)]
         return np.array(stock + [getattr(customer, key) for customer in self.customers])

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from chargeplan.equipment import BatteryTerms, Pv
 from chargeplan.models.checks import require_at_most, require_equal
-from chargeplan.models.sizing.plan import Plan, Schedule, Sizes
-from chargeplan.models.sizing.problem import BatteryTerms, Finance, Pv, Robustness, SizingProblem
+from chargeplan.models.sizing.arrays import Schedule, SizedSchedule, Sizes
+from chargeplan.models.sizing.problem import Finance, Robustness, SizingProblem
+from chargeplan.vectors import Flags, Floats, Indices
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Costs:
         return self.battery + self.pv + self.operation
 
 
-def audit(problem: SizingProblem, plan: Plan) -> Costs:
+def audit(problem: SizingProblem, plan: SizedSchedule) -> Costs:
     """The plan's costs, once it has passed every rule of the model."""
     _check_flows(problem, plan)
     costs = costs_of(problem, plan)
@@ -54,7 +55,7 @@ def investment_per_year(
     )
 
 
-def _check_flows(problem: SizingProblem, plan: Plan) -> None:
+def _check_flows(problem: SizingProblem, plan: SizedSchedule) -> None:
     sizes, flows, battery, grid = plan.sizes, plan.schedule, problem.battery, problem.grid
     robust, efficiency = problem.robustness or Robustness(), problem.converters.efficiency
     demand = np.array([day.demand_kw for day in problem.days])
@@ -104,7 +105,7 @@ def _check_sizes(problem: SizingProblem, sizes: Sizes, throughput_kwh: float) ->
         require_at_most("the cycle life", drawn_kwh, life_kwh, max(life_kwh, *cycles))
 
 
-def costs_of(problem: SizingProblem, plan: Plan) -> Costs:
+def costs_of(problem: SizingProblem, plan: SizedSchedule) -> Costs:
     """Eq. 40 and 44, with every peak and worst case found from the schedule itself."""
     flows, days, tariff = plan.schedule, problem.days, problem.tariff
     hours = np.array([[day.days_per_year] for day in days]) * problem.step_minutes / 60
@@ -139,7 +140,7 @@ def costs_of(problem: SizingProblem, plan: Plan) -> Costs:
     )
 
 
-def _price_risk(problem: SizingProblem, traded_by_time: NDArray[np.float64]) -> float:
+def _price_risk(problem: SizingProblem, traded_by_time: Floats) -> float:
     """The price turns adverse at the costliest times of day, as many as the budget allows."""
     robust = problem.robustness or Robustness()
     budget = robust.price_budget * len(traded_by_time)
@@ -147,14 +148,14 @@ def _price_risk(problem: SizingProblem, traded_by_time: NDArray[np.float64]) -> 
     return float(robust.price_deviation * np.sort(traded_by_time)[::-1] @ hit)
 
 
-def _periods(problem: SizingProblem, key: str, rows: NDArray[np.bool_]) -> NDArray[np.intp]:
+def _periods(problem: SizingProblem, key: str, rows: Flags) -> Indices:
     none = [0] * problem.steps_per_day
     series = [getattr(problem.days[row], key) or none for row in np.flatnonzero(rows)]
     return np.array(series).reshape(-1, problem.steps_per_day)
 
 
 def _demand_charges(
-    problem: SizingProblem, demand_kw: NDArray[np.float64], members: dict[str, NDArray[np.bool_]]
+    problem: SizingProblem, demand_kw: Floats, members: dict[str, Flags]
 ) -> dict[str, float]:
     tariff = problem.tariff
     peak_kw = {season: demand_kw[rows].max(initial=0) for season, rows in members.items()}
@@ -175,8 +176,8 @@ def _demand_charges(
 def _energy_charges(
     problem: SizingProblem,
     flows: Schedule,
-    hours: NDArray[np.float64],
-    members: dict[str, NDArray[np.bool_]],
+    hours: Floats,
+    members: dict[str, Flags],
 ) -> dict[str, float]:
     tariff = problem.tariff
     annual = dict.fromkeys(members, 0.0)

@@ -1,39 +1,45 @@
 """The model in Pyomo, a variable per step. Equation numbers are the paper's."""
 
-from typing import Any
-
 import numpy as np
 import pyomo.environ as pyo
 
-from chargeplan.models.sizing.horizon import COUNTED, Horizon, flow_limits_kw, price_budget
-from chargeplan.models.sizing.plan import Plan, Schedule, Sizes
+from chargeplan.models.sizing.arrays import (
+    COUNTED,
+    Arrays,
+    Schedule,
+    SizedSchedule,
+    Sizes,
+    flow_limits_kw,
+    price_budget,
+)
 from chargeplan.models.sizing.problem import SizingProblem
-from chargeplan.solver.algebraic import values_of
+from chargeplan.solver.algebraic import Relation, values_of
+from chargeplan.vectors import Indices
 
 NON_NEGATIVE = pyo.NonNegativeReals
 
 
-def build_model(problem: SizingProblem, horizon: Horizon) -> pyo.ConcreteModel:
+def build_model(problem: SizingProblem, arrays: Arrays) -> pyo.ConcreteModel:
     """All but the cycle life, which the exact model and the paper's method state apart."""
     model = pyo.ConcreteModel()
     model.days = pyo.RangeSet(0, len(problem.days) - 1)
     model.steps = pyo.RangeSet(0, problem.steps_per_day - 1)
     _add_sizes(model, problem)
-    _add_flows(model, problem, horizon)
-    _add_modes(model, problem, horizon)
+    _add_flows(model, problem, arrays)
+    _add_modes(model, problem, arrays)
     battery, pv, annuity = problem.battery, problem.pv, problem.finance.annuity
     model.cost = pyo.Objective(
         doc="Eq. 40 and 44.",
         expr=annuity * battery.capacity_cost_per_kwh * model.capacity_kwh
         + (annuity * battery.power_cost_per_kw + battery.om_cost_per_kw_year) * model.power_kw
         + (annuity * pv.cost_per_kw + pv.om_cost_per_kw_year) * model.pv_rating_kw
-        + _add_bills(model, problem, horizon)
-        + _add_price_risk(model, problem, horizon),
+        + _add_bills(model, problem, arrays)
+        + _add_price_risk(model, problem, arrays),
     )
     return model
 
 
-def _add_sizes(model: Any, problem: SizingProblem) -> None:
+def _add_sizes(model: pyo.Model, problem: SizingProblem) -> None:
     battery = problem.battery
     model.capacity_kwh = pyo.Var(domain=NON_NEGATIVE)
     model.usable_kwh = pyo.Var(domain=NON_NEGATIVE)
@@ -41,12 +47,12 @@ def _add_sizes(model: Any, problem: SizingProblem) -> None:
     model.pv_rating_kw = pyo.Var(bounds=(problem.pv.min_kw, problem.pv.max_kw))
 
     @model.Constraint()
-    def least_duration(m: Any) -> Any:
+    def least_duration(m: pyo.Model) -> Relation:
         """Eq. 21."""
         return m.capacity_kwh >= battery.min_duration_hours * m.power_kw
 
     @model.Constraint()
-    def most_duration(m: Any) -> Any:
+    def most_duration(m: pyo.Model) -> Relation:
         """Eq. 21."""
         return m.capacity_kwh <= battery.max_duration_hours * m.power_kw
 
@@ -54,7 +60,7 @@ def _add_sizes(model: Any, problem: SizingProblem) -> None:
         model.full_depth = pyo.Constraint(expr=model.usable_kwh == model.capacity_kwh)
 
 
-def _add_flows(model: Any, problem: SizingProblem, horizon: Horizon) -> None:
+def _add_flows(model: pyo.Model, problem: SizingProblem, arrays: Arrays) -> None:
     battery, efficiency = problem.battery, problem.converters.efficiency
     hours = problem.step_minutes / 60
     names = ("buy_kw", "sell_kw", "charge_kw", "discharge_kw", "pv_kw", "stored_kwh")
@@ -62,14 +68,14 @@ def _add_flows(model: Any, problem: SizingProblem, horizon: Horizon) -> None:
         model.add_component(name, pyo.Var(model.days, model.steps, bounds=(0, most)))
 
     @model.Constraint(model.days, model.steps)
-    def balance(m: Any, *at: int) -> Any:
+    def balance(m: pyo.Model, *at: int) -> Relation:
         """Eq. 10, on the DC bus."""
         from_grid_kw = efficiency * m.buy_kw[at] - m.sell_kw[at] / efficiency
         battery_kw = m.charge_kw[at] - m.discharge_kw[at]
-        return from_grid_kw + m.pv_kw[at] - battery_kw == horizon.demand_kw[at]
+        return from_grid_kw + m.pv_kw[at] - battery_kw == arrays.demand_kw[at]
 
     @model.Constraint(model.days, model.steps)
-    def stored_energy(m: Any, day: int, step: int) -> Any:
+    def stored_energy(m: pyo.Model, day: int, step: int) -> Relation:
         """Eq. 11. The day is cyclic, which also gives Eq. 22."""
         before = m.stored_kwh[day, m.steps.prevw(step)]
         gain_kw = battery.charge_efficiency * m.charge_kw[day, step]
@@ -77,59 +83,59 @@ def _add_flows(model: Any, problem: SizingProblem, horizon: Horizon) -> None:
         return m.stored_kwh[day, step] == before + hours * (gain_kw - loss_kw)
 
     @model.Constraint(model.days, model.steps)
-    def pv_output(m: Any, *at: int) -> Any:
+    def pv_output(m: pyo.Model, *at: int) -> Relation:
         """Eq. 14."""
-        return m.pv_kw[at] <= horizon.pv_kw_per_kw[at] * m.pv_rating_kw
+        return m.pv_kw[at] <= arrays.pv_kw_per_kw[at] * m.pv_rating_kw
 
     @model.Constraint(model.days, model.steps)
-    def battery_power(m: Any, *at: int) -> Any:
+    def battery_power(m: pyo.Model, *at: int) -> Relation:
         """Eq. 17 and 18. One row is enough, given Eq. 19."""
         return m.charge_kw[at] + m.discharge_kw[at] <= m.power_kw
 
     @model.Constraint(model.days, model.steps)
-    def depth(m: Any, *at: int) -> Any:
+    def depth(m: pyo.Model, *at: int) -> Relation:
         """Eq. 35."""
         return m.stored_kwh[at] <= m.usable_kwh
 
     drawn_kwh = sum(
-        horizon.days_per_year[day] * hours / battery.discharge_efficiency * flow
+        arrays.days_per_year[day] * hours / battery.discharge_efficiency * flow
         for (day, _), flow in model.discharge_kw.items()
     )
     model.throughput_kwh = pyo.Expression(expr=drawn_kwh, doc="Eq. 32.")
 
 
-def _add_modes(model: Any, problem: SizingProblem, horizon: Horizon) -> None:
+def _add_modes(model: pyo.Model, problem: SizingProblem, arrays: Arrays) -> None:
     """Big-M switches. `solve_with_modes` makes them binary once a solution needs that."""
     efficiency, most_kw = problem.converters.efficiency, problem.battery.max_power_kw
-    surplus_kw = most_kw + horizon.pv_kw_per_kw * problem.pv.max_kw - horizon.demand_kw
+    surplus_kw = most_kw + arrays.pv_kw_per_kw * problem.pv.max_kw - arrays.demand_kw
     model.importing = pyo.Var(model.days, model.steps, bounds=(0, 1))
     model.charging = pyo.Var(model.days, model.steps, bounds=(0, 1))
 
     @model.Constraint(model.days, model.steps)
-    def may_buy(m: Any, *at: int) -> Any:
+    def may_buy(m: pyo.Model, *at: int) -> Relation:
         """Eq. 13."""
-        return efficiency * m.buy_kw[at] <= (horizon.demand_kw[at] + most_kw) * m.importing[at]
+        return efficiency * m.buy_kw[at] <= (arrays.demand_kw[at] + most_kw) * m.importing[at]
 
     @model.Constraint(model.days, model.steps)
-    def may_sell(m: Any, *at: int) -> Any:
+    def may_sell(m: pyo.Model, *at: int) -> Relation:
         """Eq. 13."""
         return m.sell_kw[at] / efficiency <= max(surplus_kw[at], 0) * (1 - m.importing[at])
 
     @model.Constraint(model.days, model.steps)
-    def may_charge(m: Any, *at: int) -> Any:
+    def may_charge(m: pyo.Model, *at: int) -> Relation:
         """Eq. 19."""
         return m.charge_kw[at] <= most_kw * m.charging[at]
 
     @model.Constraint(model.days, model.steps)
-    def may_discharge(m: Any, *at: int) -> Any:
+    def may_discharge(m: pyo.Model, *at: int) -> Relation:
         """Eq. 19."""
         return m.discharge_kw[at] <= most_kw * (1 - m.charging[at])
 
 
-def _add_bills(model: Any, problem: SizingProblem, horizon: Horizon) -> Any:
+def _add_bills(model: pyo.Model, problem: SizingProblem, arrays: Arrays) -> pyo.Expression:
     """The year's energy and demand charges."""
     tariff, width = problem.tariff, problem.steps_per_window
-    hours = horizon.days_per_year * problem.step_minutes / 60
+    hours = arrays.days_per_year * problem.step_minutes / 60
     seasons = list(tariff.months_per_season)
     model.peak_kw = pyo.Var(seasons, domain=NON_NEGATIVE)
     model.annual_peak_kw = pyo.Var(domain=NON_NEGATIVE)
@@ -138,15 +144,15 @@ def _add_bills(model: Any, problem: SizingProblem, horizon: Horizon) -> Any:
     model.bill = pyo.Var(seasons)
     model.billing = pyo.ConstraintList(doc="Eq. 27-31, and a utility's further charges.")
 
-    def steps_in(season: str, periods: Any = None, period: int | None = None) -> list[Any]:
+    def steps_in(season: str, periods: Indices, period: int | None) -> list[tuple[int, int]]:
         days = [index for index, day in enumerate(problem.days) if day.season == season]
         every = [(day, step) for day in days for step in model.steps]
         return [at for at in every if period is None or periods[at] == period]
 
-    def demands_kw(season: str, period: int | None = None) -> list[Any]:
+    def demands_kw(season: str, period: int | None = None) -> list[pyo.Expression]:
         return [
             sum(model.buy_kw[day, first + step] for step in range(width)) / width
-            for day, first in steps_in(season, horizon.demand_period, period)
+            for day, first in steps_in(season, arrays.demand_period, period)
             if first % width == 0
         ]
 
@@ -156,9 +162,9 @@ def _add_bills(model: Any, problem: SizingProblem, horizon: Horizon) -> Any:
             model.billing.add(demand_kw <= model.peak_kw[season])
         model.billing.add(model.peak_kw[season] <= model.annual_peak_kw)
         costs[season] = months * tariff.monthly_charge_per_kw * model.peak_kw[season] + sum(
-            hours[at[0]] * horizon.buy_price[at] * model.buy_kw[at]
-            - hours[at[0]] * horizon.sell_price[at] * model.sell_kw[at]
-            for at in steps_in(season)
+            hours[at[0]] * arrays.buy_price[at] * model.buy_kw[at]
+            - hours[at[0]] * arrays.sell_price[at] * model.sell_kw[at]
+            for at in steps_in(season, arrays.energy_period, None)
         )
     for billed_kw, demand in zip(model.billed_kw.values(), tariff.demand_charges, strict=True):
         floors_kw = [share * model.peak_kw[season] for season, share in demand.ratchet.items()]
@@ -170,7 +176,7 @@ def _add_bills(model: Any, problem: SizingProblem, horizon: Horizon) -> Any:
         bought, sold = COUNTED[energy.counts]
         counted_kwh = sum(
             hours[at[0]] * (bought * model.buy_kw[at] + sold * model.sell_kw[at])
-            for at in steps_in(energy.season, horizon.energy_period, energy.period)
+            for at in steps_in(energy.season, arrays.energy_period, energy.period)
         )
         months = tariff.months_per_season[energy.season]
         model.billing.add(counted_kwh - months * energy.above_kwh <= billed_kwh)
@@ -182,20 +188,20 @@ def _add_bills(model: Any, problem: SizingProblem, horizon: Horizon) -> Any:
     return sum(costs.values()) + tariff.annual_charge_per_kw * model.annual_peak_kw
 
 
-def _add_price_risk(model: Any, problem: SizingProblem, horizon: Horizon) -> Any:
+def _add_price_risk(model: pyo.Model, problem: SizingProblem, arrays: Arrays) -> pyo.Expression:
     """Eq. 44: the dual of the worst choice of adverse times of day."""
     if not price_budget(problem):
         return 0
-    hours = horizon.days_per_year * problem.step_minutes / 60
+    hours = arrays.days_per_year * problem.step_minutes / 60
     model.threshold = pyo.Var(domain=NON_NEGATIVE)
     model.excess = pyo.Var(model.steps, domain=NON_NEGATIVE)
 
     @model.Constraint(model.steps)
-    def exposure(m: Any, step: int) -> Any:
+    def exposure(m: pyo.Model, step: int) -> Relation:
         """Eq. 45, for purchases and sales alike."""
         return m.threshold + m.excess[step] >= sum(
-            hours[day] * horizon.buy_swing[day, step] * m.buy_kw[day, step]
-            + hours[day] * horizon.sell_swing[day, step] * m.sell_kw[day, step]
+            hours[day] * arrays.buy_swing[day, step] * m.buy_kw[day, step]
+            + hours[day] * arrays.sell_swing[day, step] * m.sell_kw[day, step]
             for day in m.days
         )
 
@@ -203,7 +209,9 @@ def _add_price_risk(model: Any, problem: SizingProblem, horizon: Horizon) -> Any
     return adverse_steps * model.threshold + sum(model.excess.values())
 
 
-def add_curve(model: Any, problem: SizingProblem, total: Any) -> tuple[Any, Any]:
+def add_curve(
+    model: pyo.Model, problem: SizingProblem, total: pyo.Var | int
+) -> tuple[pyo.Expression, ...]:
     """Share `total` between two neighbouring points; return its weighted depth and cycles."""
     points, battery = problem.battery.cycle_life or [], problem.battery
     most = max(battery.max_duration_hours * battery.max_power_kw, 1)
@@ -213,7 +221,7 @@ def add_curve(model: Any, problem: SizingProblem, total: Any) -> tuple[Any, Any]
     model.one_segment = pyo.Constraint(expr=sum(model.segment.values()) == 1)
 
     @model.Constraint(range(len(points)))
-    def neighbours(m: Any, point: int) -> Any:
+    def neighbours(m: pyo.Model, point: int) -> Relation:
         """The curve is convex, so a chord between distant points would overstate life."""
         return m.share[point] <= most * sum(
             m.segment[k] for k in (point - 1, point) if k in m.segment
@@ -225,7 +233,7 @@ def add_curve(model: Any, problem: SizingProblem, total: Any) -> tuple[Any, Any]
     )
 
 
-def add_exact_cycle_life(model: Any, problem: SizingProblem) -> None:
+def add_exact_cycle_life(model: pyo.Model, problem: SizingProblem) -> None:
     """Eq. 33-37. Sharing the capacity itself among the curve's points leaves no product."""
     if problem.battery.cycle_life:
         usable_kwh, life_kwh = add_curve(model, problem, model.capacity_kwh)
@@ -234,10 +242,10 @@ def add_exact_cycle_life(model: Any, problem: SizingProblem) -> None:
         model.cycle_life = pyo.Constraint(expr=model.throughput_kwh <= life_kwh / years)
 
 
-def plan_of(model: Any) -> Plan:
+def plan_of(model: pyo.Model) -> SizedSchedule:
     sizes = (model.capacity_kwh, model.usable_kwh, model.power_kw, model.pv_rating_kw)
     flows = {
         name: np.maximum(values_of(model.component(name)), 0).reshape(len(model.days), -1)
         for name in Schedule.__annotations__
     }
-    return Plan(Sizes(*(max(size.value or 0.0, 0.0) for size in sizes)), Schedule(**flows))
+    return SizedSchedule(Sizes(*(max(size.value or 0.0, 0.0) for size in sizes)), Schedule(**flows))

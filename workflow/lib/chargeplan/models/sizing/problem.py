@@ -1,12 +1,12 @@
 """The sizing problem, as a problem file states it."""
 
-from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from chargeplan.equipment import BatteryTerms, Converters, Grid, Kilowatts, Pv
 from chargeplan.errors import listing
-from chargeplan.schema import Efficiency, Fraction, NonNegative, Number, Positive, Strict
+from chargeplan.schema import Fraction, NonNegative, Number, Positive, Problem, Strict
 
 MOST_DAYS = 4000
 """Nearly eleven years."""
@@ -19,7 +19,6 @@ def _divides_a_day(minutes: int) -> int:
 
 
 DayDivisor = Annotated[int, Field(ge=1, le=1440), AfterValidator(_divides_a_day)]
-Kilowatts = Annotated[float, Field(ge=0, le=1e7)]
 Price = Annotated[float, Field(ge=-1e6, le=1e6)]
 Period = Annotated[int, Field(ge=0, le=1000)]
 
@@ -28,60 +27,13 @@ class Finance(Strict):
     lifetime_years: Annotated[float, Field(ge=0.1, le=100)]
     """Capital is spread over this time, and the battery must last it."""
     interest_rate: Annotated[float, Field(ge=0, lt=1)]
-    """A fraction a year."""
+    """The interest on capital, as a fraction a year."""
 
     @property
     def annuity(self) -> float:
         """Eq. 41: the share of a capital cost that falls on each year."""
         rate, years = self.interest_rate, self.lifetime_years
         return rate / (1 - (1 + rate) ** -years) if rate > 1e-9 else 1 / years
-
-
-class Converters(Strict):
-    ac_dc_efficiency: Efficiency
-    """Between the grid and the DC bus, like the next."""
-    dc_dc_efficiency: Efficiency
-
-    @property
-    def efficiency(self) -> float:
-        return self.ac_dc_efficiency * self.dc_dc_efficiency
-
-
-class CyclePoint(Strict):
-    depth_of_discharge: Annotated[float, Field(gt=0, le=1)]
-    cycles: Annotated[float, Field(gt=0, le=1e9)]
-
-
-class BatteryTerms(Strict):
-    energy_cost_per_kwh: NonNegative
-    """Price of capacity."""
-    installation_cost_per_kwh: NonNegative
-    power_cost_per_kw: NonNegative
-    """Price of the power rating."""
-    om_cost_per_kw_year: NonNegative
-    """Operation and maintenance."""
-    charge_efficiency: Efficiency
-    discharge_efficiency: Efficiency
-    min_duration_hours: Annotated[float, Field(ge=0, le=1000)]
-    """Capacity over power is at least this, and at most the next."""
-    max_duration_hours: Annotated[float, Field(gt=0, le=1000)]
-    max_energy_change_kwh_per_minute: NonNegative
-    """Caps how fast the stored energy changes."""
-    cycle_life: Annotated[list[CyclePoint], Field(min_length=2, max_length=100)] | None = None
-    """Cycles that the battery survives, by rising depth. Null means that it does not age."""
-
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        if self.min_duration_hours > self.max_duration_hours:
-            raise ValueError("min_duration_hours is above max_duration_hours. Swap or change them.")
-        depths = [point.depth_of_discharge for point in self.cycle_life or []]
-        if any(shallow >= deep for shallow, deep in pairwise(depths)):
-            raise ValueError("the depths of cycle_life must rise. Sort them, and drop repeats.")
-        return self
-
-    @property
-    def capacity_cost_per_kwh(self) -> float:
-        return self.energy_cost_per_kwh + self.installation_cost_per_kwh
 
 
 class Battery(BatteryTerms):
@@ -96,43 +48,19 @@ class Battery(BatteryTerms):
         return self
 
 
-class Pv(Strict):
-    cost_per_kw: NonNegative
-    """Installed price."""
-    om_cost_per_kw_year: NonNegative
-    """Operation and maintenance."""
-    max_kw: Kilowatts
-    """The most that fits on the site. Zero rules PV out."""
-    min_kw: Kilowatts = 0
-    """The least to buy."""
-
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        if self.min_kw > self.max_kw:
-            raise ValueError("min_kw is above max_kw. Swap or change them.")
-        return self
-
-
 class Robustness(Strict):
     price_deviation: Fraction = 0
     """How far a price can turn against the station, as a share of it."""
     price_budget: Fraction = 0
-    """The share of the times of day at which it does."""
+    """The share of the times of day at which prices turn against the station."""
     demand_deviation: Fraction = 0
     """How far demand can rise, as a share."""
     demand_budget: Fraction = 0
-    """The share of that rise to plan for."""
+    """The share of the possible rise in demand to plan for."""
     pv_deviation: Fraction = 0
     """How far PV output can fall, as a share."""
     pv_budget: Fraction = 0
-    """The share of that fall to plan for."""
-
-
-class Grid(Strict):
-    import_limit_kw: Kilowatts | None = None
-    """The most that the connection supplies at any moment. Null is no limit."""
-    export_limit_kw: Kilowatts | None = None
-    """The most that it takes back. Null is no limit, and zero forbids exports."""
+    """The share of the possible fall in PV output to plan for."""
 
 
 class DemandCharge(Strict):
@@ -162,9 +90,9 @@ class DemandTerms(Strict):
     window_minutes: DayDivisor
     """Demand is the mean import over clock-aligned windows of this length."""
     monthly_charge_per_kw: NonNegative
-    """On each month's highest demand."""
+    """The charge on each month's highest demand."""
     annual_charge_per_kw: NonNegative
-    """On the year's highest demand."""
+    """The charge on the year's highest demand."""
 
 
 class Tariff(DemandTerms):
@@ -188,7 +116,7 @@ class Day(Strict):
     energy_period: list[Period] | None = None
 
 
-class SizingProblem(Strict):
+class SizingProblem(Problem):
     model: Literal["sizing"] = "sizing"
     description: str = ""
     step_minutes: DayDivisor

@@ -3,22 +3,22 @@
 import numpy as np
 import pandas as pd
 
+from chargeplan.data import Data
 from chargeplan.models.bays.problem import BaysProblem
 from chargeplan.models.bays.solve import solve
 from chargeplan.schema import validate
-from chargeplan.studies.batch import CaseResult
 from chargeplan.studies.bays.settings import BaysSettings, Origin
-from chargeplan.studies.data import Data
+from chargeplan.studies.core.cases import CaseResult
 
 
 def solve_case(settings: BaysSettings, data: Data) -> CaseResult:
-    problem, solver = build_problem(settings, data), settings.solver
-    solution = solve(problem, solver.method, solver.gap, solver.time_limit_seconds)
+    problem = build_problem(settings, data)
+    solution = solve(problem, **settings.solver.model_dump())
     power_kw = solution.tables["schedule"]["power_kw"].to_numpy().reshape(problem.bays.count, -1)
     on_market = _is_market(settings, settings.prices.source, "prices" in data)
     described = {
         "parameters": settings.parameter_set,
-        "prices": _day(settings, data).attrs["origins"]["prices"] if on_market else "assumed",
+        "prices": _day(settings, data).attrs["price_origin"] if on_market else "assumed",
         "bays": problem.bays.count,
         "grid_limit_kw": problem.grid.capacity_kw,
         "wear_usd_per_hour_at_1c": problem.battery.wear_cost_per_hour_at_1c,
@@ -78,7 +78,7 @@ def _is_market(settings: BaysSettings, source: Origin, has_file: bool) -> bool:
 def _day(settings: BaysSettings, data: Data) -> pd.DataFrame:
     def rebuild() -> pd.DataFrame:
         # Clustering is slow to import, and only a sweep over these settings needs it.
-        from chargeplan.studies.bays.day import market_day
+        from chargeplan.studies.bays.inputs import market_day
 
         return market_day(settings, data)
 

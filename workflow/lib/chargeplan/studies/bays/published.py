@@ -1,15 +1,22 @@
 """The paper's figures and claims, beside what this run finds."""
 
-from collections.abc import Callable
-
 import numpy as np
 import pandas as pd
 
-from chargeplan.studies.bays.lines import Solved, at, fall_percent, line_of, lines
-from chargeplan.studies.bays.paper import BENDERS_ITERATIONS, COST_BY_LIMIT_USD, TABLE_II
+from chargeplan.report.sections import Published
 from chargeplan.studies.bays.settings import BaysSettings
-from chargeplan.studies.items import Published, within
-from chargeplan.studies.results import NotSolved
+from chargeplan.studies.bays.tables import (
+    BENDERS_ITERATIONS,
+    COST_BY_LIMIT_USD,
+    TABLE_II,
+    BaysResults,
+    at,
+    fall_percent,
+    line_of,
+    lines,
+)
+from chargeplan.studies.core.claims import within
+from chargeplan.studies.core.results import NotSolved
 
 _FITTED = 0.05
 """How near a calibrated figure must come to count as matched."""
@@ -26,7 +33,7 @@ def least_wear_usd(bays: int) -> float:
     return paper.battery.wear_cost_per_hour_at_1c * (batteries * energy) ** 2 / (hours * bays)
 
 
-def impossible_costs(_: Solved | None) -> list[Published]:
+def impossible_costs(_: BaysResults | None) -> list[Published]:
     rows = []
     for bays, cost in TABLE_II["miqp_usd"].items():
         quantity = f"Table II, {bays} bays: total cost, against the least possible wear alone, $"
@@ -35,7 +42,7 @@ def impossible_costs(_: Solved | None) -> list[Published]:
     return rows
 
 
-def stated_cost(results: Solved) -> list[Published]:
+def stated_cost(results: BaysResults) -> list[Published]:
     ours = at(line_of(results, "bay_count", "stated"), "bays", 50)["objective"]
     cost, quantity = TABLE_II["miqp_usd"][50], "Cost at 50 bays with the stated wear cost, $"
     return [Published(quantity, cost, round(ours, 2), "erratum", within(ours, cost, _FITTED))]
@@ -54,15 +61,15 @@ def _beside_table_ii(line: pd.DataFrame, model: str) -> list[Published]:
     ]
 
 
-def exact_costs(results: Solved) -> list[Published]:
+def exact_costs(results: BaysResults) -> list[Published]:
     return _beside_table_ii(line_of(results, "bay_count", "calibrated"), "miqp")
 
 
-def aggregate_costs(results: Solved) -> list[Published]:
+def aggregate_costs(results: BaysResults) -> list[Published]:
     return _beside_table_ii(line_of(results, "aggregate", "calibrated", "aggregate"), "milp")
 
 
-def aggregate_excess(results: Solved) -> list[Published]:
+def aggregate_excess(results: BaysResults) -> list[Published]:
     milp = line_of(results, "aggregate", "calibrated", "aggregate").set_index("bays")
     exact = line_of(results, "bay_count", "calibrated").set_index("bays")["objective"]
     rows = []
@@ -77,7 +84,7 @@ def aggregate_excess(results: Solved) -> list[Published]:
     return rows
 
 
-def smoothness(results: Solved) -> list[Published]:
+def smoothness(results: BaysResults) -> list[Published]:
     change_kw = line_of(results, "wear", "stated")["mean_power_change_kw"]
     if len(change_kw) < 2:
         raise NotSolved("two points of the sweep wear")
@@ -86,7 +93,7 @@ def smoothness(results: Solved) -> list[Published]:
     return [Published(quantity, "falls", ours, "direction", bool((np.diff(change_kw) < 0).all()))]
 
 
-def unloading_threshold(results: Solved) -> list[Published]:
+def unloading_threshold(results: BaysResults) -> list[Published]:
     """The claim is true only while energy has a price."""
     excesses = []
     for case in pd.concat(lines(results, "wear"))["case"]:
@@ -100,7 +107,7 @@ def unloading_threshold(results: Solved) -> list[Published]:
     return [Published(quantity, 0, round(most, 5), "exact", most < 1e-3)]
 
 
-def load_shift(results: Solved) -> list[Published]:
+def load_shift(results: BaysResults) -> list[Published]:
     line = line_of(results, "capacity", "stated")
     days = []
     for limit_kw in (1070, 1200):
@@ -119,7 +126,7 @@ def load_shift(results: Solved) -> list[Published]:
     return rows
 
 
-def capacity_costs(results: Solved) -> list[Published]:
+def capacity_costs(results: BaysResults) -> list[Published]:
     line = line_of(results, "capacity", "calibrated")
     ours = {kw: at(line, "grid_limit_kw", kw)["objective"] for kw in COST_BY_LIMIT_USD.index}
     rows = [
@@ -130,7 +137,7 @@ def capacity_costs(results: Solved) -> list[Published]:
     return [*rows, Published(quantity, 5, round(fall, 1), "direction", fall > _FLAT_PERCENT)]
 
 
-def bay_count_costs(results: Solved) -> list[Published]:
+def bay_count_costs(results: BaysResults) -> list[Published]:
     line = line_of(results, "bay_count", "calibrated")
     few, many, most = (at(line, "bays", bays)["objective"] for bays in (50, 85, 90))
     fall, last_fall = fall_percent(few, most), fall_percent(many, most)
@@ -143,7 +150,7 @@ def bay_count_costs(results: Solved) -> list[Published]:
     ]
 
 
-def _never_rises(results: Solved, sweep: str, quantity: str) -> list[Published]:
+def _never_rises(results: BaysResults, sweep: str, quantity: str) -> list[Published]:
     """A rise is proved when a point's bound exceeds the cost of an earlier point."""
     rises = 0
     for line in lines(results, sweep):
@@ -152,15 +159,15 @@ def _never_rises(results: Solved, sweep: str, quantity: str) -> list[Published]:
     return [Published(quantity, 0, rises, "exact", rises == 0)]
 
 
-def cost_against_capacity(results: Solved) -> list[Published]:
+def cost_against_capacity(results: BaysResults) -> list[Published]:
     return _never_rises(results, "capacity", "Fig. 8a: points at which a higher limit costs more")
 
 
-def cost_against_bays(results: Solved) -> list[Published]:
+def cost_against_bays(results: BaysResults) -> list[Published]:
     return _never_rises(results, "bay_count", "Fig. 8b: points at which added bays cost more")
 
 
-def benders_bounds(results: Solved) -> list[Published]:
+def benders_bounds(results: BaysResults) -> list[Published]:
     rows = []
     for _, run in line_of(results, "size", "calibrated", "benders").iterrows():
         if run["bays"] in BENDERS_ITERATIONS and run.get("iterations", 0) > 0:
@@ -177,7 +184,7 @@ def benders_bounds(results: Solved) -> list[Published]:
     return rows
 
 
-def methods_agree(results: Solved) -> list[Published]:
+def methods_agree(results: BaysResults) -> list[Published]:
     rows, sweep = pd.concat(lines(results, "size")), results.settings.sweeps["size"]
     keys = ["value", *(key for key in (sweep.across if sweep else ()) if key != "solver.method")]
     cheapest = rows.groupby(keys, dropna=False)["objective"].transform("min")
@@ -186,7 +193,7 @@ def methods_agree(results: Solved) -> list[Published]:
     return [Published(quantity, 0, clashes, "exact", clashes == 0)]
 
 
-def printed_cuts(results: Solved) -> list[Published]:
+def printed_cuts(results: BaysResults) -> list[Published]:
     run = results.point("one_bay", "benders_printed")
     count = int(run["printed_iterations"])
     converged = run["status"] == "optimal" and count == run.get("iterations", 0)
@@ -196,7 +203,7 @@ def printed_cuts(results: Solved) -> list[Published]:
     return [Published(quantity, f"{BENDERS_ITERATIONS[10]} at ten bays", ours, "erratum", holds)]
 
 
-CLAIMS: tuple[Callable[[Solved], list[Published]], ...] = (
+CLAIMS = (
     impossible_costs,
     stated_cost,
     exact_costs,

@@ -6,14 +6,13 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from chargeplan.models.bays.problem import Battery, BatteryCount, BayCount, BayPower
-from chargeplan.schema import Efficiency, Fraction, NonNegative, Strict
-from chargeplan.studies.settings import (
+from chargeplan.schema import Cell, Efficiency, Fraction, NonNegative, Strict
+from chargeplan.studies.core.settings import (
     Cases,
     SolverSettings,
     StudySettings,
     Sweep,
     Sweeps,
-    Value,
     steps,
 )
 
@@ -31,7 +30,7 @@ _PRICE_PER_MWH = (
     28, 26, 25, 24, 25, 28, 34, 40, 46, 48, 47, 44, 34, 31, 30, 31, 34, 44, 50, 47, 42, 38, 34, 30,
 )
 # fmt: on
-_BOTH_SETS: dict[str, list[Value]] = {"parameter_set": ["stated", "calibrated"]}
+_BOTH_SETS: dict[str, list[Cell]] = {"parameter_set": ["stated", "calibrated"]}
 
 
 class BaySettings(Strict):
@@ -49,7 +48,7 @@ class GridSettings(Strict):
     capacity_kw: NonNegative = 1070
     """The limit of the line that feeds the bays and the other load."""
     load_source: Origin = "auto"
-    """As prices.source, with inputs.system_load as the file."""
+    """The other load's origin. `auto` takes inputs.system_load if given, and else `assumed`."""
     market_peak_kw: NonNegative = 935
     """The peak of a market day's load. At 935 the default demand can be met even on a flat day."""
     assumed_load_kw: Annotated[list[NonNegative], EveryHour] = list(_LOAD_KW)
@@ -62,7 +61,7 @@ class PriceSettings(Strict):
     assumed_per_kwh: Annotated[list[Price], EveryHour] = [p / 1000 for p in _PRICE_PER_MWH]
     """Hourly prices in the shape that the paper describes."""
     adder_per_kwh: Price = 0
-    """Added to every price, as network charges are to wholesale prices."""
+    """An amount added to every price, as network charges are to wholesale prices."""
 
 
 class Demand(Strict):
@@ -81,9 +80,9 @@ class StockSettings(Strict):
 
 class Calibration(Strict):
     wear_factor: Factor = 0.44
-    """Scales the quadratic wear cost. Fitted to the paper's Table II."""
+    """A factor on the quadratic wear cost, fitted to the paper's Table II."""
     price_factor: Factor = 1 / 24
-    """Scales the prices. Fitted to the paper's Table II."""
+    """A factor on the prices, fitted to the paper's Table II."""
 
 
 class BaysSolver(SolverSettings):
@@ -93,14 +92,14 @@ class BaysSolver(SolverSettings):
 
 class BaysSettings(StudySettings):
     step_minutes: Literal[5, 10, 15, 20, 30, 60] = 60
-    """Batteries are unloaded, and power changes, only between steps."""
+    """The length of a step. Batteries are unloaded, and power changes, only between steps."""
     date: dt.date | None = None
     """The market day, in the price file or in the drawn 2016. Null takes the most typical day."""
     parameter_set: Literal["stated", "calibrated"] = "stated"
-    """`calibrated` applies the calibration below, and takes `auto` sources as `assumed`."""
+    """`calibrated` applies `calibration`, and takes `auto` sources as `assumed`."""
     calibration: Calibration = Calibration()
     scale: Annotated[float, Field(gt=0, le=1000)] = 1
-    """Multiplies the bays, stock, demand, other load and grid limit together."""
+    """A factor on the bays, stock, demand, other load and grid limit together."""
     battery: Battery = Battery(capacity_kwh=24, full_soc=0.9, wear_cost_per_hour_at_1c=5)
     bays: BaySettings = BaySettings()
     grid: GridSettings = GridSettings()
@@ -112,7 +111,6 @@ class BaysSettings(StudySettings):
         "calibrated": {"parameter_set": "calibrated"},
         "real_prices": {"prices.source": "market", "grid.load_source": "market"},
     }
-    """Named cases, each a set of dotted keys to override. Null drops a default case."""
     sweeps: Sweeps = {
         "wear": Sweep(
             parameter="battery.wear_cost_per_hour_at_1c", values=[0, 5, 50], across=_BOTH_SETS
@@ -141,7 +139,6 @@ class BaysSettings(StudySettings):
             fixed={"scale": 0.02, "parameter_set": "calibrated", "grid.capacity_kw": 1075},
         ),
     }
-    """Named sweeps over any key above. Null drops a default sweep."""
 
     @model_validator(mode="after")
     def _batteries_arrive_depleted(self) -> Self:

@@ -1,29 +1,150 @@
 """The bidding study's figures."""
 
 import itertools
-from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
+from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from chargeplan.studies import plotting
-from chargeplan.studies.bidding import input_figures
-from chargeplan.studies.bidding.comparison import (
+from chargeplan.calendars import clock
+from chargeplan.demand.fleet import PLACES, daily_profiles_kw
+from chargeplan.models.bidding.problem import BiddingProblem
+from chargeplan.models.solution import Solution
+from chargeplan.report import plotting
+from chargeplan.report.formatting import dollars
+from chargeplan.report.plotting import Picture, hour_axis, legend_below, new_figure
+from chargeplan.studies.bidding.tables import (
+    FLOWS,
     SETTLED,
-    Bids,
+    BiddingResults,
     at_nearest_budget,
+    battery_price_rows,
     deterministic_plan,
     difference,
     gap_percent,
     percent_of,
     uncertainty_grid,
 )
-from chargeplan.studies.bidding.picture import draw_bids
-from chargeplan.studies.bidding.tables import FLOWS, battery_price_rows
-from chargeplan.studies.items import dollars
-from chargeplan.studies.plotting import Picture, hour_axis, legend_below, new_figure
+
+_BANDS = {"90 %": (1.645, plotting.SKY), "50 %": (0.67, plotting.BLUE)}
+"""Standard deviations either side of the mean."""
+
+
+def demand(results: BiddingResults) -> Picture:
+    days = results.data["fleet_demand"].query("not held_out")
+    mean_kw = daily_profiles_kw(days).mean(axis=0)
+    starts = np.linspace(0, 24, len(mean_kw), endpoint=False)
+    figure, panels = new_figure(
+        f"The fleet draws {24 * mean_kw.mean() / 1000:,.1f} MWh a day, and most at "
+        f"{clock(60 * starts[mean_kw.argmax()])}: {mean_kw.max():,.0f} kW on average",
+        columns=3,
+        sharey=True,
+    )
+    hours = starts + 12 / len(starts)
+    titles = {"Workplace": PLACES[:1], "Commercial": PLACES[1:], "Both": PLACES}
+    for axes, (title, places) in zip(panels, titles.items(), strict=True):
+        load_kw = daily_profiles_kw(days, places)
+        least, most, mean = load_kw.min(axis=0), load_kw.max(axis=0), load_kw.mean(axis=0)
+        axes.fill_between(
+            hours, least, most, color=plotting.GREY, alpha=0.35, lw=0, label="All days"
+        )
+        for label, (width, colour) in _BANDS.items():
+            spread = width * load_kw.std(axis=0)
+            low = np.maximum(mean - spread, 0)
+            axes.fill_between(hours, low, mean + spread, color=colour, lw=0, label=label)
+        axes.set_title(title)
+        hour_axis(axes)
+    panels[0].set(ylabel="Demand, kW", ylim=(0, None))
+    legend_below(figure)
+    caption = (
+        f"The load on {days['day'].nunique():,} days, with bands of 0.67 and 1.645 standard "
+        "deviations and the full range (Fig. 2)."
+    )
+    return Picture("demand", figure, caption)
+
+
+def prices(results: BiddingResults) -> Picture:
+    day = results.data["price_day"]
+    low = 1000 * day["price_per_kwh"].to_numpy()
+    high = low + results.settings.market.deviation_share * np.abs(low)
+    hours = np.linspace(0, 24, len(low) + 1)
+    figure, axes = new_figure(
+        f"Prices run from {low.min():,.1f} $/MWh at {clock(60 * hours[low.argmin()])} to "
+        f"{low.max():,.1f} $/MWh at {clock(60 * hours[low.argmax()])}",
+        height_inches=3.2,
+    )
+    axes.stairs(
+        high, hours, baseline=low, fill=True, color=plotting.SKY, label="Where it may clear"
+    )
+    axes.stairs(low, hours, baseline=None, color=plotting.BLUE, lw=1.8, label="Forecast")
+    axes.use_sticky_edges = False
+    axes.set_ylabel("Day-ahead price, $/MWh")
+    hour_axis(axes)
+    legend_below(figure)
+    caption = f"The prices of {day.attrs['selected']}, {day.attrs['source']} (Fig. 3)."
+    return Picture("prices", figure, caption)
+
+
+def draw_schedule(problem: BiddingProblem, solution: Solution) -> Figure:
+    totals, schedule = solution.headline, solution.tables["schedule"]
+    finding = (
+        f"Bid for {totals['bid_kwh']:,.0f} kWh and offer {totals['offer_kwh']:,.0f} kWh, at a "
+        f"planned cost of {dollars(solution.objective, 2)}"
+    )
+    beside = ("Expected demand", schedule["expected_demand_kw"])
+    return draw_bids(finding, schedule, solution.tables["scenarios"], problem.step_minutes, beside)
+
+
+def draw_bids(
+    finding: str,
+    schedule: pd.DataFrame,
+    scenarios: pd.DataFrame,
+    step_minutes: float,
+    beside: tuple[str, pd.Series],
+) -> Figure:
+    """`beside` is a named series in kW to set the bids against."""
+    figure, (price, market, battery, stored) = new_figure(
+        finding, 4, 1, 7.4, sharex=True, height_ratios=[1, 2, 1.4, 1.2]
+    )
+    battery.use_sticky_edges = False
+    hours = np.arange(len(schedule) + 1) * step_minutes / 60
+    price.stairs(
+        1000 * schedule["price_per_kwh"], hours, baseline=None, color=plotting.PURPLE, lw=2
+    )
+    market.stairs(schedule["bid_kw"], hours, fill=True, color=plotting.SKY, label="Bid")
+    market.stairs(-schedule["offer_kw"], hours, fill=True, color=plotting.RED, label="Offer")
+    market.stairs(beside[1], hours, baseline=None, color=plotting.INK, label=beside[0])
+
+    served_kw = -schedule["expected_battery_to_stations_kw"]
+    flows = {
+        "Grid to battery": (schedule["grid_to_battery_kw"], 0, plotting.GREEN),
+        "Battery to stations, expected": (served_kw, 0, plotting.ORANGE),
+        "Offer": (served_kw - schedule["battery_to_grid_kw"], served_kw, plotting.RED),
+    }
+    for label, (edge_kw, base_kw, colour) in flows.items():
+        battery.stairs(edge_kw, hours, baseline=base_kw, fill=True, color=colour, label=label, lw=0)
+
+    # The day ends as it began, so the last level is also the first.
+    levels = scenarios.groupby("step")["stored_kwh"].agg(["min", "max"])
+    levels = levels.assign(mean=schedule["expected_stored_kwh"]).iloc[np.arange(-1, len(schedule))]
+    stored.plot(hours, levels["mean"], color=plotting.BLUE, label="Stored, expected")
+    if scenarios["scenario"].nunique() > 1:
+        style = {"color": plotting.GREY, "alpha": 0.35, "lw": 0}
+        stored.fill_between(
+            hours, levels["min"], levels["max"], label="Range of scenarios", **style
+        )
+    stored.set_ylim(bottom=0)
+
+    labels = ("Price, $/MWh", "Market, kW", "Battery, kW", "Stored, kWh")
+    for axes, label in zip(figure.axes, labels, strict=True):
+        axes.set_ylabel(label)
+    hour_axis(stored, hours[-1])
+    figure.align_ylabels()
+    legend_below(figure)
+    return figure
+
 
 OBJECTIVE_LABEL = "Planned cost, $/day"
 _RELATIVE_COST = "Cost / deterministic mean"
@@ -41,7 +162,7 @@ def _label(plan: pd.Series) -> str:
     return f"{count} scenario{'s' * (count > 1)}, Γ = {plan['budget_steps']:g}"
 
 
-def cost_distributions(results: Bids) -> Picture:
+def cost_distributions(results: BiddingResults) -> Picture:
     rows, base, settings = uncertainty_grid(results), deterministic_plan(results), results.settings
     hours = settings.robust_budget_hours
     plans = {_label(base): base}
@@ -71,7 +192,7 @@ def cost_distributions(results: Bids) -> Picture:
     return Picture("cost_distributions", figure, caption)
 
 
-def mean_costs(results: Bids) -> Picture:
+def mean_costs(results: BiddingResults) -> Picture:
     rows, base = uncertainty_grid(results), deterministic_plan(results)
     line = at_nearest_budget(rows, results.settings.robust_budget_hours)
     few, many = line.iloc[0], line.iloc[-1]
@@ -108,7 +229,7 @@ def mean_costs(results: Bids) -> Picture:
     return Picture("mean_costs", figure, caption)
 
 
-def battery_price(results: Bids) -> Picture:
+def battery_price(results: BiddingResults) -> Picture:
     sweeps = battery_price_rows(results)
     model, rows = next(iter(sweeps.items()))
     rows = rows[rows["cycle_loss_percent"] == rows["cycle_loss_percent"].iloc[-1]]
@@ -139,7 +260,7 @@ def battery_price(results: Bids) -> Picture:
     return Picture("battery_price", figure, caption)
 
 
-def start_charge(results: Bids) -> Picture:
+def start_charge(results: BiddingResults) -> Picture:
     lines = dict(list(results.sweep("start_charge").groupby("wear_model", sort=False)))
     best = {kind: line.loc[line["objective"].idxmin()] for kind, line in lines.items()}
     starts = [f"{row['start_charge_percent']:g} % with {kind} wear" for kind, row in best.items()]
@@ -152,7 +273,7 @@ def start_charge(results: Bids) -> Picture:
     return Picture("start_charge", figure, "The deterministic plan under each wear model (Fig. 7).")
 
 
-def charge_paths(results: Bids) -> Picture:
+def charge_paths(results: BiddingResults) -> Picture:
     rows = results.sweep("start_charge")
     starts = rows["start_charge_percent"]
     shown = dict.fromkeys(starts[(starts - wanted).abs().idxmin()] for wanted in (90, 20))
@@ -184,7 +305,7 @@ def charge_paths(results: Bids) -> Picture:
     return Picture("charge_paths", figure, "The charge through the day (Fig. 8).")
 
 
-def _bids(results: Bids, case: str, paper_figure: int) -> Picture:
+def _bids(results: BiddingResults, case: str, paper_figure: int) -> Picture:
     plan, schedule = results.case(case), results.table(case, "schedule")
     beside = ("Expected demand", schedule["expected_demand_kw"])
     if results.has(alone := f"{case}_no_storage"):
@@ -201,15 +322,15 @@ def _bids(results: Bids, case: str, paper_figure: int) -> Picture:
     return Picture(f"{case}_bids", figure, f"The bids for {_label(plan)} (Fig. {paper_figure}).")
 
 
-def deterministic_bids(results: Bids) -> Picture:
+def deterministic_bids(results: BiddingResults) -> Picture:
     return _bids(results, "deterministic", 9)
 
 
-def complete_bids(results: Bids) -> Picture:
+def complete_bids(results: BiddingResults) -> Picture:
     return _bids(results, "complete", 10)
 
 
-FIGURES: tuple[Callable[[Bids], Picture], ...] = (
+FIGURES = (
     complete_bids,
     deterministic_bids,
     cost_distributions,
@@ -217,6 +338,6 @@ FIGURES: tuple[Callable[[Bids], Picture], ...] = (
     battery_price,
     start_charge,
     charge_paths,
-    input_figures.demand,
-    input_figures.prices,
+    demand,
+    prices,
 )

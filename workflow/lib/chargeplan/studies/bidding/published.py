@@ -3,23 +3,26 @@
 import itertools
 import json
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from chargeplan.studies.bidding.comparison import (
+from chargeplan.report.sections import Published
+from chargeplan.studies.bidding.tables import (
+    PAPER_YEAR,
     SETTLED,
-    Bids,
+    BiddingResults,
+    Year,
+    battery_price_rows,
     deterministic_plan,
     difference,
     grid_point,
+    settled_year,
+    storage_effect,
     uncertainty_grid,
 )
-from chargeplan.studies.bidding.tables import battery_price_rows
-from chargeplan.studies.bidding.yearly import PAPER_YEAR, Year, settled_year, storage_effect
-from chargeplan.studies.items import Published, within
-from chargeplan.studies.results import NotSolved
+from chargeplan.studies.core.claims import within
+from chargeplan.studies.core.results import NotSolved
 
 _BUDGET_HOURS = 18  # the paper's Γ = 72
 _SAME_SCALE = 0.25
@@ -36,7 +39,7 @@ _TABLE_2 = {
 }
 
 
-def _direction(quantity: str, published: float | str, ours: float | str, holds: Any) -> Published:
+def _direction(quantity: str, published: float | str, ours: float | str, holds: bool) -> Published:
     return Published(quantity, published, ours, "direction", bool(holds))
 
 
@@ -45,7 +48,7 @@ def _scale(quantity: str, published: float, ours: float) -> Published:
     return _direction(f"{quantity} (to {_SAME_SCALE:.0%})", published, round(ours, 1), holds)
 
 
-def table_2_arithmetic(_: Bids | None) -> list[Published]:
+def table_2_arithmetic(_: BiddingResults | None) -> list[Published]:
     """The published parts through our accounts, first as the paper adds them and then rightly."""
     benefit = PAPER_YEAR.benefit
     rows = [Published("Table 2: benefit, $/year", 47_321, benefit, "exact", benefit == 47_321)]
@@ -60,7 +63,7 @@ def table_2_arithmetic(_: Bids | None) -> list[Published]:
     return rows
 
 
-def yearly_costs(results: Bids) -> list[Published]:
+def yearly_costs(results: BiddingResults) -> list[Published]:
     alone = settled_year(results, "causal").without_storage
     rows = [_scale("Table 2: cost with no storage, $/year", PAPER_YEAR.without_storage, alone)]
     for name, words in SETTLED.items():
@@ -70,7 +73,7 @@ def yearly_costs(results: Bids) -> list[Published]:
     return rows
 
 
-def price_shape(results: Bids) -> list[Published]:
+def price_shape(results: BiddingResults) -> list[Published]:
     prices, rows = results.data["price_day"]["price_per_kwh"].to_numpy(), []
     for name, (find, printed, windows) in _PRICE_WINDOWS.items():
         minute = int(find(prices)) * 1440 // len(prices)
@@ -82,10 +85,10 @@ def price_shape(results: Bids) -> list[Published]:
 
 def _grid_claim(
     quantity: str, plan: tuple[int, float], other: tuple[int, float], printed: str
-) -> Callable[[Bids], list[Published]]:
+) -> Callable[[BiddingResults], list[Published]]:
     """A claim that one (scenarios, budget hours) costs less, more or the same as another."""
 
-    def claim(results: Bids) -> list[Published]:
+    def claim(results: BiddingResults) -> list[Published]:
         rows = []
         for name, words in SETTLED.items():
             change = difference(
@@ -99,7 +102,7 @@ def _grid_claim(
     return claim
 
 
-def hedging_pays(results: Bids) -> list[Published]:
+def hedging_pays(results: BiddingResults) -> list[Published]:
     base, rows = deterministic_plan(results), []
     hedged = uncertainty_grid(results).query("scenario_count > 1 and budget_hours > 0")
     if hedged.empty:
@@ -111,7 +114,7 @@ def hedging_pays(results: Bids) -> list[Published]:
     return rows
 
 
-def best_budget(results: Bids) -> list[Published]:
+def best_budget(results: BiddingResults) -> list[Published]:
     chosen, rows = grid_point(results, 25, _BUDGET_HOURS), []
     others = uncertainty_grid(results).query(f"scenario_count == 25 and case != '{chosen['case']}'")
     if others.empty:
@@ -125,11 +128,13 @@ def best_budget(results: Bids) -> list[Published]:
     return rows
 
 
-def _pairs_alike_but(results: Bids, rows: pd.DataFrame, *keys: str) -> Iterator[tuple[Any, Any]]:
+def _pairs_alike_but(
+    results: BiddingResults, rows: pd.DataFrame, *keys: str
+) -> Iterator[tuple[pd.Series, ...]]:
     """Ordered pairs of points whose settings differ in these dotted keys alone."""
-    groups: dict[str, list[Any]] = {}
+    groups: dict[str, list[pd.Series]] = {}
     rows = rows.assign(gap_usd=rows["objective"] - rows["bound"].astype(float).fillna(-np.inf))
-    for row in rows.itertuples():
+    for _, row in rows.iterrows():
         plain = results.settings_of(row.case).parameters()
         for section, key in (dotted.split(".") for dotted in keys):
             del plain[section][key]
@@ -138,11 +143,11 @@ def _pairs_alike_but(results: Bids, rows: pd.DataFrame, *keys: str) -> Iterator[
         yield from itertools.permutations(group, 2)
 
 
-def _rounding_usd(row: Any) -> float:
+def _rounding_usd(row: pd.Series) -> float:
     return 1e-6 * (1 + abs(row.objective))
 
 
-def dearer_batteries_cycle_less(results: Bids) -> list[Published]:
+def dearer_batteries_cycle_less(results: BiddingResults) -> list[Published]:
     """If more were charged at the higher price, swapping the two plans would improve on them.
 
     So any rise, valued at the difference in wear, must fit within the two gaps.
@@ -163,7 +168,7 @@ def dearer_batteries_cycle_less(results: Bids) -> list[Published]:
     return claims
 
 
-def depth_wear_costs_more(results: Bids) -> list[Published]:
+def depth_wear_costs_more(results: BiddingResults) -> list[Published]:
     """Exact for any curve that is nowhere gentler than the linear rate."""
     below = []
     for depth, linear in _pairs_alike_but(
@@ -179,7 +184,7 @@ def depth_wear_costs_more(results: Bids) -> list[Published]:
     return [Published(quantity, 0, int(sum(below)), "exact", not any(below))] if below else []
 
 
-def depth_wear_favours_a_high_start(results: Bids) -> list[Published]:
+def depth_wear_favours_a_high_start(results: BiddingResults) -> list[Published]:
     rows = results.sweep("start_charge").query("wear_model == 'depth'")
     starts = rows["start_charge_percent"]
     high = starts > (starts.min() + starts.max()) / 2
@@ -190,7 +195,7 @@ def depth_wear_favours_a_high_start(results: Bids) -> list[Published]:
     return [_direction("Fig. 7: the cheapest start under depth wear", "high", best, holds)]
 
 
-def depth_wear_cycles_less(results: Bids) -> list[Published]:
+def depth_wear_cycles_less(results: BiddingResults) -> list[Published]:
     rows = results.sweep("start_charge").query("start_charge_percent in (20, 90)")
     claims = []
     for start, pair in rows.groupby("start_charge_percent"):
@@ -203,13 +208,13 @@ def depth_wear_cycles_less(results: Bids) -> list[Published]:
     return claims
 
 
-def _peak_charging_at_cheapest_kw(results: Bids, case: str) -> float:
+def _peak_charging_at_cheapest_kw(results: BiddingResults, case: str) -> float:
     schedule = results.table(case, "schedule")
     cheapest = schedule["price_per_kwh"] == schedule["price_per_kwh"].min()
     return float(schedule.loc[cheapest, "grid_to_battery_kw"].max())
 
 
-def deterministic_bids(results: Bids) -> list[Published]:
+def deterministic_bids(results: BiddingResults) -> list[Published]:
     plan = results.case("deterministic")
     discharged = plan["battery_to_grid_kwh"] + plan["expected_battery_to_stations_kwh"]
     charging_kw = _peak_charging_at_cheapest_kw(results, "deterministic")
@@ -219,7 +224,7 @@ def deterministic_bids(results: Bids) -> list[Published]:
     ]
 
 
-def complete_bids(results: Bids) -> list[Published]:
+def complete_bids(results: BiddingResults) -> list[Published]:
     names = ("complete", "deterministic")
     served, before = (results.case(name)["expected_battery_to_stations_kwh"] for name in names)
     charging, before_kw = (_peak_charging_at_cheapest_kw(results, name) for name in names)
@@ -241,7 +246,7 @@ def complete_bids(results: Bids) -> list[Published]:
     ]
 
 
-CLAIMS: tuple[Callable[[Bids], list[Published]], ...] = (
+CLAIMS = (
     table_2_arithmetic,
     yearly_costs,
     price_shape,

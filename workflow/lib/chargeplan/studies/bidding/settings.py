@@ -7,10 +7,9 @@ from pydantic import Field
 
 from chargeplan.demand.fleet_settings import FleetSettings
 from chargeplan.models.bidding.problem import MOST_SCENARIOS, Amount, Battery, Degradation
-from chargeplan.schema import Positive, Strict
-from chargeplan.studies.settings import (
+from chargeplan.schema import Plain, Positive, Strict
+from chargeplan.studies.core.settings import (
     Cases,
-    Overrides,
     SolverSettings,
     StudySettings,
     Sweep,
@@ -41,7 +40,7 @@ _NO_STORAGE = {"storage.power_kw": 0}
 _FAST = {"solver.method": "dive"}
 
 
-def _battery_price_sweep(fixed: Overrides) -> Sweep:
+def _battery_price_sweep(fixed: Plain) -> Sweep:
     return Sweep(
         parameter="storage.price_per_kwh",
         values=steps(300, 800, 50),
@@ -54,7 +53,7 @@ class PriceDaySettings(Strict):
     months: Annotated[list[Annotated[int, Field(ge=1, le=12)]], Field(min_length=1)] = [1, 2, 3]
     """The typical day is the medoid of these months' days of the fleet's day type."""
     date: dt.date | None = None
-    """Bid on this day's prices instead."""
+    """The day whose prices are bid on. By default it is the typical day."""
 
 
 class MarketSettings(Strict):
@@ -77,11 +76,9 @@ class TrialSettings(Strict):
 
 class BiddingSolver(SolverSettings):
     gap: Annotated[float, Field(ge=0, lt=1)] | None = 0.0005
-    """The relative gap to certify. Null takes the model's default."""
     time_limit_seconds: Positive | None = 300.0
-    """Wall time per solve, after which the best audited plan is kept and marked."""
     method: Literal["hull", "dive", "reference"] = "hull"
-    """`dive` never branches, and reports the gap that is left."""
+    """The way to solve the model. `dive` never branches, and reports the gap that is left."""
 
 
 class BiddingSettings(StudySettings):
@@ -108,7 +105,6 @@ class BiddingSettings(StudySettings):
         "complete": {},
         "complete_no_storage": _NO_STORAGE,
     }
-    """Named cases, each a set of dotted keys to override. Null drops a default case."""
     sweeps: Sweeps = {
         "uncertainty": Sweep(
             parameter="robust_budget_hours",
@@ -125,4 +121,3 @@ class BiddingSettings(StudySettings):
             fixed=_CERTAIN,
         ),
     }
-    """Named sweeps over any key above. Null drops a default sweep."""

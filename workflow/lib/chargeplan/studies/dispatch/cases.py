@@ -5,17 +5,16 @@ from enum import IntEnum
 import numpy as np
 import pandas as pd
 
-from chargeplan.models.dispatch.actual_days import compare_policies, with_actual_day
+from chargeplan.data import Data
+from chargeplan.models.dispatch.methods.actual_days import compare_policies, with_actual_day
 from chargeplan.models.dispatch.problem import DispatchProblem
 from chargeplan.models.dispatch.solve import solve
 from chargeplan.schema import validate
 from chargeplan.solver.limits import Limits
-from chargeplan.solver.program import Floats
-from chargeplan.studies.batch import CaseResult
-from chargeplan.studies.data import Data
-from chargeplan.studies.dispatch.price_days import build_price_days
+from chargeplan.studies.core.cases import CaseResult
+from chargeplan.studies.dispatch.inputs import DayPrices, build_price_days, typical_prices
 from chargeplan.studies.dispatch.settings import DispatchSettings
-from chargeplan.studies.dispatch.typical_prices import DayPrices, typical_prices
+from chargeplan.vectors import Floats
 
 
 class Draw(IntEnum):
@@ -26,8 +25,8 @@ class Draw(IntEnum):
 
 def solve_case(settings: DispatchSettings, data: Data) -> CaseResult:
     prices = typical_prices(_price_days(settings, data), settings.prices)
-    problem, solver = build_problem(settings, prices), settings.solver
-    planned = solve(problem, solver.method, solver.gap, solver.time_limit_seconds)
+    problem = build_problem(settings, prices)
+    planned = solve(problem, **settings.solver.model_dump())
     actual_kw = renewable_days_kw(settings, Draw.ACTUAL_DAY, 1)[0]
     solution = with_actual_day(planned, problem, actual_kw, Limits())
     tables = {name: solution.tables[name] for name in ("schedule", "policies", "actual_day")}

@@ -3,8 +3,15 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
-from chargeplan.studies.dispatch.comparison import (
+from chargeplan.models.dispatch.problem import DispatchProblem
+from chargeplan.models.solution import Solution
+from chargeplan.report import plotting
+from chargeplan.report.formatting import dollars
+from chargeplan.report.plotting import Picture, draw_steps, hour_axis, legend_below, new_figure
+from chargeplan.studies.dispatch.tables import (
     POLICIES,
     DispatchResults,
     actual_day,
@@ -19,20 +26,67 @@ from chargeplan.studies.dispatch.comparison import (
     verdict,
     wear_percent_of_saving,
 )
-from chargeplan.studies.dispatch.picture import draw_prices, draw_purchases, draw_steps
-from chargeplan.studies.items import dollars
-from chargeplan.studies.plotting import (
-    BLUE,
-    GREEN,
-    GREY,
-    INK,
-    PURPLE,
-    RED,
-    Picture,
-    hour_axis,
-    legend_below,
-    new_figure,
-)
+
+
+def draw_schedule(problem: DispatchProblem, solution: Solution) -> Figure:
+    schedule, hours = solution.tables["schedule"], problem.step_minutes / 60
+    figure, (prices, grid, charging) = new_figure(
+        f"Buy {solution.headline['day_ahead_purchase_kwh']:,.0f} kWh a day ahead; the expected "
+        f"cost is {dollars(solution.objective, 2)}",
+        rows=3,
+        height_inches=7.4,
+        sharex=True,
+    )
+    draw_prices(prices, schedule, hours)
+    prices.set(title="Prices", ylabel="$/MWh")
+    draw_purchases(
+        grid, schedule["day_ahead_purchase_kw"], schedule["expected_real_time_trade_kw"], hours
+    )
+    grid.set(title="Purchases, with the real-time trade averaged over the scenarios", ylabel="kW")
+    draw_steps(
+        charging,
+        schedule["highest_charge_kw"],
+        hours,
+        baseline=schedule["lowest_charge_kw"],
+        fill=True,
+        color="#D5D9DE",
+        label="Charging, range of scenarios",
+    )
+    draw_steps(
+        charging, schedule["expected_charge_kw"], hours, color=plotting.INK, label="Charging"
+    )
+    draw_steps(
+        charging, schedule["expected_renewable_kw"], hours, color=plotting.GREEN, label="Renewable"
+    )
+    charging.set(title="Expected charging and renewable output", ylabel="kW", ylim=(0, None))
+    hour_axis(charging, hours * len(schedule))
+    legend_below(figure, columns=3)
+    return figure
+
+
+def draw_prices(axes: Axes, schedule: pd.DataFrame, hours: float) -> None:
+    for column, name, colour, line in (
+        ("day_ahead", "Day-ahead price", plotting.BLUE, "-"),
+        ("real_time_buy", "Real-time buying price", plotting.RED, "-"),
+        ("real_time_sell", "Real-time selling price", plotting.PURPLE, "--"),
+    ):
+        per_mwh = 1000 * schedule[f"{column}_price_per_kwh"]
+        draw_steps(axes, per_mwh, hours, color=colour, linestyle=line, label=name)
+
+
+def draw_purchases(axes: Axes, ahead_kw: ArrayLike, traded_kw: ArrayLike, hours: float) -> None:
+    """Real-time buying stands on the day-ahead purchase, and selling hangs below zero."""
+    ahead, traded = np.asarray(ahead_kw), np.asarray(traded_kw)
+    for bottom, top, colour, name in (
+        (0, ahead, plotting.SKY, "Bought a day ahead"),
+        (ahead, ahead + traded.clip(min=0), plotting.ORANGE, "Bought in real time"),
+        (0, traded.clip(max=0), plotting.GREY, "Sold in real time"),
+    ):
+        draw_steps(
+            axes, top, hours, baseline=bottom, fill=True, color=colour, linewidth=0, label=name
+        )
+    axes.use_sticky_edges = False
+
 
 OBJECTIVE_LABEL = "Expected cost, $"
 _MOST_PANELS = 4
@@ -62,7 +116,7 @@ def prices_and_demand(results: DispatchResults) -> Picture:
         bottom, due_kwh, 1, baseline=0, fill=True, color="#D5D9DE", label="Energy falling due"
     )
     output_kw = _path(results, cases[0], "optimised")["renewable_kw"]
-    draw_steps(bottom, output_kw, hours, color=GREEN, label="Actual renewable output")
+    draw_steps(bottom, output_kw, hours, color=plotting.GREEN, label="Actual renewable output")
     bottom.set(title=f"Demand and renewable output, {label(cases[0])}", ylabel="kWh per hour")
     hour_axis(bottom)
     legend_below(figure, columns=3)
@@ -105,8 +159,8 @@ def cost_by_policy(results: DispatchResults) -> Picture:
     places = np.arange(len(day))
     energy_usd = day["day_ahead_cost_usd"] + day["real_time_cost_usd"]
     for shift, costs_usd, colour, name in (
-        (-0.2, energy_usd, BLUE, "Energy, net of sales"),
-        (0.2, day["wear_cost_usd"], RED, "Battery wear"),
+        (-0.2, energy_usd, plotting.BLUE, "Energy, net of sales"),
+        (0.2, day["wear_cost_usd"], plotting.RED, "Battery wear"),
     ):
         bars = axes.barh(places + shift, costs_usd, 0.38, color=colour, label=name)
         axes.bar_label(bars, [dollars(cost) for cost in costs_usd], padding=3, fontsize=8)
@@ -137,10 +191,10 @@ def policies_over_many_days(results: DispatchResults) -> Picture:
     for axes, case in zip(panels[:, 0], cases, strict=True):
         extra_usd, places = extra_cost_usd(results, case)[close], np.arange(len(close))
         low, lower, upper, high = extra_usd.quantile([0.05, 0.25, 0.75, 0.95]).to_numpy()
-        axes.axvline(0, color=GREY)
-        axes.hlines(places, low, high, color=BLUE, label="90 % of days")
-        axes.hlines(places, lower, upper, color=BLUE, linewidth=9, label="Half of days")
-        axes.plot(extra_usd.mean(), places, "o", color=INK, mfc="white", label="Mean")
+        axes.axvline(0, color=plotting.GREY)
+        axes.hlines(places, low, high, color=plotting.BLUE, label="90 % of days")
+        axes.hlines(places, lower, upper, color=plotting.BLUE, linewidth=9, label="Half of days")
+        axes.plot(extra_usd.mean(), places, "o", color=plotting.INK, mfc="white", label="Mean")
         axes.set_yticks(places, [POLICIES[policy] for policy in close])
         axes.set(title=label(case).capitalize(), ylim=(len(close) - 0.5, -0.5))
     panels[-1, 0].set_xlabel("Cost less the optimised policy's on the same day, $")
@@ -174,8 +228,8 @@ def _sweep_picture(results: DispatchResults, name: str, source: str) -> Picture:
         hour_axis(axes)
     numeric = points["value"].dtype.kind in "if"
     for column, colour, marker, policy in (
-        ("actual_cost_usd", BLUE, "o", "Cost, optimised"),
-        ("benchmark_cost_usd", PURPLE, "s", "Cost, flat out"),
+        ("actual_cost_usd", plotting.BLUE, "o", "Cost, optimised"),
+        ("benchmark_cost_usd", plotting.PURPLE, "s", "Cost, flat out"),
     ):
         panels[2].plot(
             points["value"] if numeric else points["value"].map(str),
@@ -198,7 +252,7 @@ def _draw_dispatch(axes: Axes, results: DispatchResults, case: str) -> None:
     hours, path = _hours(results, case), _path(results, case, "optimised")
     draw_purchases(axes, path["day_ahead_purchase_kw"], path["real_time_trade_kw"], hours)
     flat_out_kw = _path(results, case, "benchmark")["grid_kw"]
-    draw_steps(axes, flat_out_kw, hours, color=PURPLE, linestyle="--", label="Flat out")
+    draw_steps(axes, flat_out_kw, hours, color=plotting.PURPLE, linestyle="--", label="Flat out")
     axes.set_ylabel("From the grid, kW")
 
 

@@ -3,7 +3,12 @@
 Their prices and renewable path are lost, so most figures can only be near ours.
 """
 
-from chargeplan.studies.dispatch.comparison import (
+from chargeplan.report.formatting import dollars
+from chargeplan.report.sections import Published
+from chargeplan.studies.core.claims import within
+from chargeplan.studies.core.results import NotSolved
+from chargeplan.studies.dispatch.settings import DispatchSettings
+from chargeplan.studies.dispatch.tables import (
     DispatchResults,
     actual_day,
     named_cases,
@@ -11,9 +16,6 @@ from chargeplan.studies.dispatch.comparison import (
     saving_trend,
     wear_percent_of_saving,
 )
-from chargeplan.studies.dispatch.settings import DispatchSettings
-from chargeplan.studies.items import Published, dollars, within
-from chargeplan.studies.results import NotSolved
 
 _COST_USD = {
     "weekday": {"optimised": 262.11, "benchmark": 1087.77},
@@ -92,10 +94,8 @@ def burden_on_the_grid(results: DispatchResults) -> list[Published]:
 def no_purchase_at_a_dearer_price(results: DispatchResults) -> list[Published]:
     rows = []
     for case in named_cases(results):
-        schedule, hours = (
-            results.table(case, "schedule"),
-            results.settings_of(case).step_minutes / 60,
-        )
+        schedule = results.table(case, "schedule")
+        hours = results.settings_of(case).step_minutes / 60
         premium = schedule["day_ahead_price_per_kwh"] - schedule["real_time_buy_price_per_kwh"]
         bought_kwh = hours * schedule["day_ahead_purchase_kw"][premium > 0]
         if len(bought_kwh):

@@ -6,7 +6,14 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from chargeplan.schema import Efficiency, Fraction, NonNegative, Positive, Strict
-from chargeplan.studies.settings import Cases, SolverSettings, StudySettings, Sweep, Sweeps, steps
+from chargeplan.studies.core.settings import (
+    Cases,
+    SolverSettings,
+    StudySettings,
+    Sweep,
+    Sweeps,
+    steps,
+)
 
 DayOfWeek = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 Hours = list[Annotated[int, Field(ge=1, le=24)]]
@@ -17,16 +24,16 @@ class PriceSettings(Strict):
     day_of_week: DayOfWeek = "wednesday"
     """The day of the week whose prices are used."""
     weeks: Annotated[int, Field(ge=1, le=1000)] = 5
-    """How many such days are averaged."""
+    """The number of such days of the week whose prices are averaged."""
     near_date: dt.date | None = None
-    """The days nearest this date are taken. Null centres them on the most typical one."""
+    """The days nearest this date are averaged. By default it is the most typical day."""
     sell_share: Fraction = 0.3
     """The real-time selling price as a share of the buying price."""
 
 
 class StationSettings(Strict):
     max_charge_kw: Positive = 5000
-    """All the bays together: 50 of 100 kW."""
+    """The most that all bays draw together. The paper has 50 bays of 100 kW."""
     grid_limit_kw: NonNegative = 4000
     """The most that the line carries either way."""
     degradation_cost_per_mw2_hour: NonNegative = 5
@@ -35,7 +42,7 @@ class StationSettings(Strict):
 
 class BatterySettings(Strict):
     capacity_kwh: Positive = 100
-    """Of each battery."""
+    """The energy that each battery holds when full."""
     charge_efficiency: Efficiency = 0.9
     """The share of the energy drawn that is stored."""
     most_initial_share: Fraction = 0.15
@@ -52,9 +59,9 @@ class DemandSettings(Strict):
     peak_per_hour: PerHour = 30
     """Batteries that leave at the end of each peak hour."""
     normal_hours: Hours = [10, 11, 12, 13, 14, 15, 16]
-    """Hour 1 runs from midnight to 01:00."""
+    """The hours of normal demand, where hour 1 runs from midnight to 01:00."""
     peak_hours: Hours = [7, 8, 9, 17, 18, 19]
-    """Numbered like the normal hours."""
+    """The hours of peak demand, where hour 1 runs from midnight to 01:00."""
 
     @model_validator(mode="after")
     def _hours_of_one_kind(self) -> Self:
@@ -67,7 +74,7 @@ class DemandSettings(Strict):
 
 class RenewableSettings(Strict):
     mean_kw: NonNegative = 1250
-    """The middle of the output's range."""
+    """The middle of the range of the station's renewable output."""
     spread_kw: NonNegative = 250
     """Each step's output is uniform within this of the middle, and cut off at zero."""
     scenario_count: Annotated[int, Field(ge=1, le=5000)] = 100
@@ -85,21 +92,14 @@ class DispatchSettings(StudySettings):
     step_minutes: Literal[5, 10, 15, 20, 30, 60] = 60
     """The length of a step."""
     prices: PriceSettings = PriceSettings()
-    """How one day's prices are taken from the price files, or from the drawn year."""
     station: StationSettings = StationSettings()
-    """The charging station."""
     batteries: BatterySettings = BatterySettings()
-    """The batteries that it refills."""
     demand: DemandSettings = DemandSettings()
-    """The full batteries that the swapping stations take."""
     renewable: RenewableSettings = RenewableSettings()
-    """The station's own generation."""
     comparison_days: Annotated[int, Field(ge=0, le=5000)] = 365
     """Further renewable days, unseen by the plan, over which the policies are compared."""
     solver: DispatchSolver = DispatchSolver()
-    """How the day-ahead problem is solved."""
     cases: Cases = {"weekday": {}, "weekend": {"prices.day_of_week": "saturday"}}
-    """Named cases, each a set of dotted keys to override. Null drops a default case."""
     sweeps: Sweeps = {
         "renewable": Sweep(
             parameter="renewable.mean_kw",
@@ -110,4 +110,3 @@ class DispatchSettings(StudySettings):
             parameter="demand.peak_per_hour", values=steps(10, 60, 10), fixed={"comparison_days": 0}
         ),
     }
-    """Named sweeps over any of the study's keys. Null drops a default sweep."""

@@ -2,18 +2,18 @@
 
 import pandas as pd
 
-from chargeplan.models.exchange.conventional import solve_conventional
+from chargeplan.data import Data
+from chargeplan.models.exchange.methods.conventional import solve_conventional
 from chargeplan.models.exchange.problem import ExchangeProblem
 from chargeplan.models.exchange.solve import solve
 from chargeplan.schema import validate
-from chargeplan.studies.batch import CaseResult
-from chargeplan.studies.data import Data
-from chargeplan.studies.exchange.days import PriceDay, arrivals_of, customers_of, price_day
+from chargeplan.studies.core.cases import CaseResult
+from chargeplan.studies.exchange.inputs import PriceDay, arrivals_of, customers_of, price_day
 from chargeplan.studies.exchange.settings import ExchangeSettings
 
 
 def solve_case(settings: ExchangeSettings, data: Data) -> CaseResult:
-    day, solver = price_day(settings, data.get("prices")), settings.solver
+    day = price_day(settings, data.get("prices"))
     arrivals, notes = arrivals_of(data["arrivals"], settings.customers.date)
     problem = build_problem(settings, day, arrivals)
     if (hours := problem.steps * settings.step_minutes / 60) != 24:
@@ -21,7 +21,7 @@ def solve_case(settings: ExchangeSettings, data: Data) -> CaseResult:
     if settings.station.kind == "plug_in":
         solution = solve_conventional(problem)
     else:
-        solution = solve(problem, solver.method, solver.gap, solver.time_limit_seconds)
+        solution = solve(problem, **settings.solver.model_dump())
     summary = solution.summary() | {"prices": day.origin}
     return CaseResult(summary, solution.tables, [*notes, *solution.notes])
 

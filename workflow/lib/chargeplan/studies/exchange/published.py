@@ -2,23 +2,25 @@
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from chargeplan.report.sections import Published
+from chargeplan.schema import Plain
+from chargeplan.studies.core.claims import within
+from chargeplan.studies.core.results import NotSolved
+from chargeplan.studies.core.sweeps import expand_cases
 from chargeplan.studies.exchange.settings import ExchangeSettings
-from chargeplan.studies.exchange.views import (
+from chargeplan.studies.exchange.tables import (
     CASE_NAMES,
-    Exchanged,
+    ExchangeResults,
     has_assumed_inputs,
     least_stock,
     stock_sweep,
     with_settings,
 )
-from chargeplan.studies.items import Published, within
-from chargeplan.studies.results import NotSolved
-from chargeplan.studies.settings import expand_cases
 
 _LABELS = {
     "objective": "profit, $",
@@ -51,16 +53,16 @@ _PLUG_IN: dict[str, dict[str, float]] = {
     "plug_in_at_peak": {"objective": 125, "longest_delay_minutes": 155},
 }
 _NEAR, _CENT = 0.05, 0.005
-Claim = Callable[[Exchanged], list[Published]]
+Claim = Callable[[ExchangeResults], list[Published]]
 
 
 @cache
-def _default_cases() -> dict[str, dict[str, Any]]:
+def _default_cases() -> dict[str, Plain]:
     return {case.name: case.parameters for case in expand_cases("exchange", ExchangeSettings())}
 
 
 def _kind(
-    results: Exchanged, kind: Literal["exact", "calibrated"], *rows: pd.Series
+    results: ExchangeResults, kind: Literal["exact", "calibrated"], *rows: pd.Series
 ) -> Literal["exact", "calibrated", "direction"]:
     """On other inputs than the defaults, the paper's figures show a direction at most."""
     unchanged = all(
@@ -72,7 +74,7 @@ def _kind(
 
 
 def _compared(
-    results: Exchanged, name: str, row: pd.Series, paper: dict[str, float]
+    results: ExchangeResults, name: str, row: pd.Series, paper: dict[str, float]
 ) -> list[Published]:
     """Our prices and arrivals were fitted to these totals, so agreement reproduces nothing."""
     return [
@@ -88,7 +90,7 @@ def _compared(
     ]
 
 
-def case_totals(results: Exchanged) -> list[Published]:
+def case_totals(results: ExchangeResults) -> list[Published]:
     paper = {case: dict(zip(_LABELS, values, strict=False)) for case, values in CASES.items()}
     return [
         claim
@@ -98,12 +100,12 @@ def case_totals(results: Exchanged) -> list[Published]:
     ]
 
 
-def _cells(results: Exchanged) -> dict[tuple[float, float], pd.Series]:
+def _cells(results: ExchangeResults) -> dict[tuple[float, float], pd.Series]:
     rows = with_settings(results, results.sweep("limits")).iterrows()
     return {(row["import_limit_kw"], row["historical_peak_kw"]): row for _, row in rows}
 
 
-def table_4(results: Exchanged) -> list[Published]:
+def table_4(results: ExchangeResults) -> list[Published]:
     cells = _cells(results)
     return [
         claim
@@ -123,7 +125,7 @@ def _slack(*rows: pd.Series) -> float:
     return _CENT + float(np.nansum([row["bound"] - row["objective"] for row in rows]))
 
 
-def equal_profits(results: Exchanged) -> list[Published]:
+def equal_profits(results: ExchangeResults) -> list[Published]:
     named = {f"{limit:g} / {peak:g} kW": row for (limit, peak), row in _cells(results).items()}
     if results.has("limited_robust"):
         named["case 2, robust"] = results.case("limited_robust")
@@ -144,7 +146,7 @@ def equal_profits(results: Exchanged) -> list[Published]:
     return claims
 
 
-def accounts_add_up(results: Exchanged) -> list[Published]:
+def accounts_add_up(results: ExchangeResults) -> list[Published]:
     """From the stored plan, by the sum that gives the paper's 125.91."""
     row, settings = results.case("base"), results.settings_of("base")
     grid, customers = results.table("base", "grid"), results.table("base", "customers")
@@ -157,15 +159,13 @@ def accounts_add_up(results: Exchanged) -> list[Published]:
     return [Published(quantity, 0, round(apart, 2), "exact", holds)]
 
 
-def demand_charges(results: Exchanged) -> list[Published]:
+def demand_charges(results: ExchangeResults) -> list[Published]:
     rows = pd.concat([results.solved_in(""), results.solved_in("limits")])
     rows = rows[rows["case"].isin(CASES) | (rows["sweep"] == "limits")]
     claims = []
     if not rows.empty:
-        most, kind = (
-            rows["demand_charge"].max(),
-            _kind(results, "exact", *(r for _, r in rows.iterrows())),
-        )
+        most = rows["demand_charge"].max()
+        kind = _kind(results, "exact", *(r for _, r in rows.iterrows()))
         quantity = "Cases 1 to 3: the largest demand charge, $"
         claims.append(Published(quantity, 0, round(most, 2), kind, bool(most < _CENT)))
     if results.has("plug_in"):
@@ -180,7 +180,7 @@ def demand_charges(results: Exchanged) -> list[Published]:
 def _falls(before: str, after: str, quantity: str, key: str = "objective") -> Claim:
     """A claim that a figure is lower in one case than in another."""
 
-    def comparison_of_cases(results: Exchanged) -> list[Published]:
+    def comparison_of_cases(results: ExchangeResults) -> list[Published]:
         first, second = (results.case(case).get(key) for case in (before, after))
         if pd.isna(first) or pd.isna(second):
             raise NotSolved(f"the {key} of {before} and of {after}")
@@ -191,7 +191,7 @@ def _falls(before: str, after: str, quantity: str, key: str = "objective") -> Cl
     return comparison_of_cases
 
 
-def refusals_start_below_50_kw(results: Exchanged) -> list[Published]:
+def refusals_start_below_50_kw(results: ExchangeResults) -> list[Published]:
     rows = with_settings(results, results.sweep("limits"))
     allowed_kw = rows[["import_limit_kw", "historical_peak_kw"]].min(axis=1).fillna(np.inf)
     if (allowed_kw < 50).nunique() < 2:
@@ -202,7 +202,7 @@ def refusals_start_below_50_kw(results: Exchanged) -> list[Published]:
     return [Published(quantity, "6 of 6", ours, "direction", bool(agree.all()))]
 
 
-def needed_stock(results: Exchanged) -> list[Published]:
+def needed_stock(results: ExchangeResults) -> list[Published]:
     rows = stock_sweep(results)
     enough = least_stock(rows)
     needed = int(enough["batteries"]) if enough["served"] == enough["customers"] else "none tried"
@@ -217,7 +217,7 @@ def needed_stock(results: Exchanged) -> list[Published]:
     return claims
 
 
-def misprints(_: Exchanged) -> list[Published]:
+def misprints(_: ExchangeResults) -> list[Published]:
     """The paper against its own figures."""
     claims = []
     for case, printed in (("base", 3.7), ("limited", 4.6)):
@@ -234,7 +234,7 @@ def misprints(_: Exchanged) -> list[Published]:
     return [*claims, Published(quantity, 5, chargers, "erratum", chargers == 5)]
 
 
-CLAIMS: tuple[Claim, ...] = (
+CLAIMS = (
     accounts_add_up,
     equal_profits,
     demand_charges,

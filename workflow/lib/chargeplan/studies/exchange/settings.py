@@ -17,7 +17,7 @@ from chargeplan.models.exchange.problem import (
     Rate,
 )
 from chargeplan.schema import Fraction, Positive, Strict
-from chargeplan.studies.settings import Cases, SolverSettings, StudySettings, Sweep, Sweeps
+from chargeplan.studies.core.settings import Cases, SolverSettings, StudySettings, Sweep, Sweeps
 
 LIMIT, PEAK = "grid.import_limit_kw", "grid.historical_peak_kw"
 _LIMITED = {LIMIT: 60, PEAK: 50}
@@ -31,13 +31,13 @@ class StationSettings(Strict):
     kind: Literal["exchange", "plug_in"] = "exchange"
     """A plug-in station has no stock, and charges its customers first come, first served."""
     batteries: Annotated[int, Field(ge=1, le=MOST_BATTERIES)] = 13
-    """The stock, with one bay each."""
+    """The number of batteries in stock, each of which has a bay."""
     opening_soc: Fraction = 1.0
     """The stock's charge at the start of the day."""
     cycles: Cycles = 0.0
     """The stock's age, which sets its rate of wear."""
     swap_price_per_kwh: Rate = 0.25
-    """What customers pay. It is inferred from the paper's totals."""
+    """What customers pay for a kWh, as inferred from the paper's totals."""
     min_handover_soc: Fraction = 0.9
     """The least charge with which a battery is handed over."""
     final_soc: Fraction = 1.0
@@ -48,7 +48,7 @@ class StationSettings(Strict):
 
 class PriceSettings(Strict):
     source: Literal["assumed", "market"] = "assumed"
-    """With no price file: the list below, or a day drawn from the IESO's 2016 statistics."""
+    """With no price file, whether prices are `assumed_per_kwh` or drawn from the IESO's 2016."""
     assumed_per_kwh: Annotated[list[Price], Field(min_length=24, max_length=24)] = [
         price / 1000 for price in _ASSUMED_PER_MWH
     ]
@@ -56,7 +56,7 @@ class PriceSettings(Strict):
     date: dt.date | None = None
     """The day of the price file, or of the drawn year. Null takes the most typical day."""
     adder_per_kwh: Price = 0.0305
-    """Added to a file's prices and to drawn ones. The default is Ontario's, from Table 2."""
+    """An amount added to a file's prices and to drawn ones. The default is from Table 2."""
 
 
 class CustomerSettings(Strict):
@@ -66,14 +66,13 @@ class CustomerSettings(Strict):
 
 class ExchangeSolver(SolverSettings):
     method: Literal["staged", "reference"] = "staged"
-    """docs/models/exchange.md compares them."""
+    """The way to solve the model; docs/models/exchange.md compares them."""
     time_limit_seconds: Positive | None = 60
-    """Wall time per solve, after which the best audited plan is kept and marked."""
 
 
 class ExchangeSettings(StudySettings):
     step_minutes: Literal[1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60] = 5
-    """A swap takes one step."""
+    """The length of a step, which is also how long a swap takes."""
     battery: Battery = Battery(
         capacity_kwh=50, max_power_kw=10, efficiency=0.8, max_depth_of_discharge=0.8
     )
@@ -99,11 +98,9 @@ class ExchangeSettings(StudySettings):
         "wear": {"battery.wear_price": 5000},
         "market_prices": {**_LIMITED, "prices.source": "market"},
     }
-    """Named cases, each a set of dotted keys to override. Null drops a default case."""
     sweeps: Sweeps = {
         "limits": Sweep(
             parameter=LIMIT, values=[40, 80], across={PEAK: [30, 50, 70]}, fixed={"robust": True}
         ),
         "stock": Sweep(parameter="station.batteries", values=[2, 3, 4, 5, 6, 7, 8, 10, 13, 16, 20]),
     }
-    """Named sweeps over any key above. Null drops a default sweep."""

@@ -1,18 +1,59 @@
-"""The exchange study's tables."""
-
-from collections.abc import Callable
+"""The exchange study's tables, and the views of its results that figures and claims share."""
 
 import pandas as pd
 
-from chargeplan.studies.exchange.views import (
-    CASE_NAMES,
-    Exchanged,
-    case_of_kind,
-    stock_sweep,
-    with_settings,
-)
-from chargeplan.studies.items import Table, settings_table
-from chargeplan.studies.results import NotSolved
+from chargeplan.report.sections import Table
+from chargeplan.studies.core.results import NotSolved, Results
+from chargeplan.studies.exchange.settings import ExchangeSettings
+
+ExchangeResults = Results[ExchangeSettings]
+CASE_NAMES = {
+    "base": "Case 1",
+    "base_robust": "Case 1, robust",
+    "limited": "Case 2",
+    "limited_robust": "Case 2, robust",
+    "plug_in": "Case 4, plug-in",
+    "plug_in_at_peak": "Case 4, plug-in within the peak",
+    "wear": "Case 1 with wear",
+    "market_prices": "Case 2 at market prices",
+}
+
+
+def case_of_kind(results: ExchangeResults, case: str, kind: str = "exchange") -> pd.Series:
+    """A case's row, unless the config has made it the other kind of station."""
+    if results.settings_of(case).station.kind != kind:
+        raise NotSolved(f"the case {case} with station.kind {kind}")
+    return results.case(case)
+
+
+def with_settings(results: ExchangeResults, rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows, with each case's kind of station, stock and grid terms."""
+    settings = [results.settings_of(case) for case in rows["case"]]
+    return rows.assign(
+        kind=[each.station.kind for each in settings],
+        batteries=[each.station.batteries for each in settings],
+        import_limit_kw=[each.grid.import_limit_kw for each in settings],
+        historical_peak_kw=[each.grid.historical_peak_kw for each in settings],
+    ).astype({"import_limit_kw": float, "historical_peak_kw": float})
+
+
+def stock_sweep(results: ExchangeResults) -> pd.DataFrame:
+    return with_settings(results, results.sweep("stock"))
+
+
+def least_stock(rows: pd.DataFrame) -> pd.Series:
+    """The point with the fewest batteries among those that serve the most customers."""
+    return rows.sort_values(["served", "batteries"], ascending=[False, True]).iloc[0]
+
+
+def limit_text(results: ExchangeResults, case: str) -> str:
+    limit_kw = results.settings_of(case).grid.import_limit_kw
+    return "no grid limit" if limit_kw is None else f"a {limit_kw:g} kW limit"
+
+
+def has_assumed_inputs(results: ExchangeResults) -> bool:
+    return "prices" not in results.data and results.data["arrivals"].attrs.get("assumed", False)
+
 
 _GRID = ["import_limit_kw", "historical_peak_kw"]
 _MONEY = {
@@ -32,33 +73,33 @@ def _accounts(rows: pd.DataFrame, first: list[str]) -> pd.DataFrame:
     return rows.reindex(columns=columns).rename(columns=_MONEY).round(2)
 
 
-def named_cases(results: Exchanged) -> Table:
+def named_cases(results: ExchangeResults) -> Table:
     rows = with_settings(results, results.named_cases())
     rows["case"] = [CASE_NAMES.get(case, case) for case in rows["case"]]
     note = "A robust profit is at the worst prices of the bands; its other figures are nominal."
     return Table("cases", "The day's accounts", _accounts(rows, ["case", *_GRID]), note)
 
 
-def grid_limits(results: Exchanged) -> Table:
+def grid_limits(results: ExchangeResults) -> Table:
     rows = with_settings(results, results.sweep("limits"))
     title = "Import limit and historical peak (the paper's Table 4)"
     note = "Equally good plans can serve different numbers of customers."
     return Table("grid_limits", title, _accounts(rows, _GRID), note)
 
 
-def stock_size(results: Exchanged) -> Table:
+def stock_size(results: ExchangeResults) -> Table:
     rows = _accounts(stock_sweep(results), ["batteries"])
     return Table("stock_size", "Size of the stock", rows, "Profits leave out the stock's cost.")
 
 
-def _plug_in_cases(results: Exchanged) -> pd.DataFrame:
+def _plug_in_cases(results: ExchangeResults) -> pd.DataFrame:
     rows = with_settings(results, results.named_cases()).query("kind == 'plug_in'")
     if rows.empty:
         raise NotSolved("a case with station.kind plug_in")
     return rows
 
 
-def waiting_times(results: Exchanged) -> Table:
+def waiting_times(results: ExchangeResults) -> Table:
     waits = ["mean_stay_minutes", "longest_delay_minutes", "unmet_kwh"]
     rows = _plug_in_cases(results)[["case", "import_limit_kw", "served", *waits]].round(1)
     rows["case"] = [CASE_NAMES.get(case, case) for case in rows["case"]]
@@ -68,13 +109,13 @@ def waiting_times(results: Exchanged) -> Table:
     return Table("waiting_times", "Waiting at the plug-in station", rows, note)
 
 
-def plug_in_customers(results: Exchanged) -> Table:
+def plug_in_customers(results: ExchangeResults) -> Table:
     each = {case: results.table(case, "customers") for case in _plug_in_cases(results)["case"]}
     rows = pd.concat(each, names=["case", None]).reset_index("case")
     return Table("plug_in_customers", "Each plug-in customer's wait", rows, in_report=False)
 
 
-def wear(results: Exchanged) -> Table:
+def wear(results: ExchangeResults) -> Table:
     row = case_of_kind(results, "wear")
     figures = {
         "wear_price_usd": results.settings_of("wear").battery.wear_price,
@@ -87,26 +128,21 @@ def wear(results: Exchanged) -> Table:
     return Table("wear", "Battery wear", pd.DataFrame([figures]).round(2), note)
 
 
-def base_schedule(results: Exchanged) -> Table:
+def base_schedule(results: ExchangeResults) -> Table:
     return Table("schedule", "Case 1's plan", results.table("base", "schedule"), in_report=False)
 
 
-def base_customers(results: Exchanged) -> Table:
+def base_customers(results: ExchangeResults) -> Table:
     rows = results.table("base", "customers")
     return Table("customers", "Case 1's customers", rows, in_report=False)
 
 
-def parameters(results: Exchanged) -> Table:
-    return settings_table(results.settings)
-
-
-TABLES: tuple[Callable[[Exchanged], Table], ...] = (
+TABLES = (
     named_cases,
     grid_limits,
     waiting_times,
     stock_size,
     wear,
-    parameters,
     base_schedule,
     base_customers,
     plug_in_customers,

@@ -8,22 +8,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from chargeplan.data import Data
 from chargeplan.errors import InfeasibleError
 from chargeplan.finance import appraise
-from chargeplan.models.sizing.controller import replay
-from chargeplan.models.sizing.plan import Sizes
+from chargeplan.models.sizing.arrays import Sizes
 from chargeplan.models.sizing.problem import SizingProblem
 from chargeplan.models.sizing.solve import solve
 from chargeplan.models.solution import Solution
-from chargeplan.readers.urdb import tariff_of
-from chargeplan.readers.urdb_record import UtilityTariff
-from chargeplan.solver.program import Floats
-from chargeplan.studies.batch import CaseResult
-from chargeplan.studies.data import Data
+from chargeplan.site.controller import replay
+from chargeplan.site.convex_terms import MonthTerms, approximations, convex_terms
+from chargeplan.site.shortcut import typical_days
+from chargeplan.site.site import Site
+from chargeplan.studies.core.cases import CaseResult
+from chargeplan.studies.site.inputs import record_of, tariff_for
 from chargeplan.studies.site.settings import SiteSettings
-from chargeplan.studies.site.shortcut import typical_days
-from chargeplan.studies.site.site import Site
-from chargeplan.studies.site.terms import MonthTerms, approximations, convex_terms
+from chargeplan.vectors import Floats
 
 log = logging.getLogger(__name__)
 _MOST_TIER_PASSES = 3
@@ -46,7 +45,7 @@ class _Sized:
 def solve_case(settings: SiteSettings, data: Data) -> CaseResult:
     site = Site(record_of(settings, data), tariff_for(settings, data), settings, "sessions" in data)
     before = site.bills(site.grid_before_kw)
-    sized = _size(site)
+    sized = _size(site, settings)
     solution, sizes = sized.solution, sized.solution.headline
     fixed = [month.constant for month in sized.terms.values()]
     optimiser_total = solution.tables["bills"]["bill_usd_per_month"].to_numpy() + fixed
@@ -68,7 +67,7 @@ def solve_case(settings: SiteSettings, data: Data) -> CaseResult:
         outcomes["causal"] = {**sizes, "over_limit_kwh": causal.over_limit_kwh}
         schedule["causal_grid_kw"] = causal.grid_kw.ravel()
         schedule["causal_stored_kwh"] = causal.stored_kwh.ravel()
-        promises = _try_shortcut(site, sized, bills, outcomes, notes)
+        promises = _try_shortcut(site, settings, sized, bills, outcomes, notes)
     rows = [
         _outcome(
             site, name, outcomes[name], _yearly(before), _yearly(table), table["peak_kw"].max()
@@ -87,36 +86,8 @@ def solve_case(settings: SiteSettings, data: Data) -> CaseResult:
     return CaseResult(summary, tables, notes)
 
 
-def record_of(settings: SiteSettings, data: Data) -> pd.DataFrame:
-    def rebuild() -> pd.DataFrame:
-        # pvlib is slow to import, and only a sweep over these settings needs it.
-        from chargeplan.solar.output import pv_output
-        from chargeplan.studies.site.record import build_record
-
-        return build_record(data, pv_output(data["weather"], settings.panel), settings.record)
-
-    return data.prepared("record", settings.parameters("panel", "record"), rebuild)
-
-
-def tariff_for(settings: SiteSettings, data: Data) -> UtilityTariff:
-    """The user's; else a demand charge on top of their prices; else the built-in example."""
-    if "tariff" in data:
-        return tariff_of(data["tariff"])
-    if "example_tariff" in data:
-        return tariff_of(data["example_tariff"])
-    charge = [[{"rate": settings.demand_charge_per_kw}]]
-    return UtilityTariff.model_validate(
-        {"flatdemandstructure": charge, "dgrules": "net billing instantaneous"}
-    )
-
-
 def _yearly(bills: pd.DataFrame) -> float:
     return round(float(bills["total"] @ bills["months_per_year"]), 4)
-
-
-def _solve(site: Site, problem: SizingProblem) -> Solution:
-    solver = site.settings.solver
-    return solve(problem, solver.method, solver.gap, solver.time_limit_seconds)
 
 
 def _grid_kw(site: Site, solution: Solution) -> Floats:
@@ -124,7 +95,7 @@ def _grid_kw(site: Site, solution: Solution) -> Floats:
     return (schedule["buy_kw"] - schedule["sell_kw"]).to_numpy().reshape(site.demand_kw.shape)
 
 
-def _size(site: Site) -> _Sized:
+def _size(site: Site, settings: SiteSettings) -> _Sized:
     """Solve again while the answer moves a month into another tier; keep the truly cheapest."""
     passes: list[_Sized] = []
     grid_kw = site.grid_before_kw
@@ -134,7 +105,7 @@ def _size(site: Site) -> _Sized:
             break
         log.info("Sizing on %d days%s", len(site.dates), ", at new tiers" * bool(passes))
         problem = site.problem(terms, site.every_day(), site.month_weights.to_dict())
-        solution = _solve(site, problem)
+        solution = solve(problem, **settings.solver.model_dump())
         grid_kw = _grid_kw(site, solution)
         passes.append(_Sized(terms, problem, solution, site.bills(grid_kw)))
     return min(passes, key=lambda sized: sized.true_cost)
@@ -142,6 +113,7 @@ def _size(site: Site) -> _Sized:
 
 def _try_shortcut(
     site: Site,
+    settings: SiteSettings,
     sized: _Sized,
     bills: dict[str, pd.DataFrame],
     outcomes: dict[str, Any],
@@ -150,12 +122,16 @@ def _try_shortcut(
     """Add what the eight-day design delivers on the record, and return what it promised."""
     log.info("Trying the eight-day shortcut")
     days, weights = typical_days(site)
-    promise = _solve(site, site.problem(sized.terms, days, weights)).headline
+    promise = solve(
+        site.problem(sized.terms, days, weights), **settings.solver.model_dump()
+    ).headline
     fixed = sum(weight * sized.terms[month].constant for month, weight in weights.items())
     bill = promise["energy_usd_per_year"] + promise["demand_charges_usd_per_year"] + fixed
     problem = site.problem(sized.terms, site.every_day(), site.month_weights.to_dict(), promise)
     try:
-        bills["shortcut_foresight"] = site.bills(_grid_kw(site, _solve(site, problem)))
+        bills["shortcut_foresight"] = site.bills(
+            _grid_kw(site, solve(problem, **settings.solver.model_dump()))
+        )
         outcomes["shortcut_foresight"] = promise
     except InfeasibleError:
         notes.append("The eight-day design cannot keep the whole record within the import limit.")

@@ -1,27 +1,25 @@
 """The site study's figures."""
 
-from collections.abc import Callable
-
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.dates import ConciseDateFormatter, date2num
 from matplotlib.patches import Patch
 
-from chargeplan.finance import Terms, cash_flows
-from chargeplan.studies import plotting
-from chargeplan.studies.items import dollars
-from chargeplan.studies.plotting import Picture, hour_axis, legend_below, new_figure
-from chargeplan.studies.results import NotSolved
-from chargeplan.studies.site.cases import tariff_for
-from chargeplan.studies.site.tables import CASE, OUTCOMES, Planned, bills_of, outcomes_of
+from chargeplan.finance import cash_flows
+from chargeplan.report import plotting
+from chargeplan.report.formatting import dollars
+from chargeplan.report.plotting import Picture, hour_axis, legend_below, new_figure
+from chargeplan.studies.core.results import NotSolved
+from chargeplan.studies.site.inputs import tariff_for
+from chargeplan.studies.site.tables import CASE, OUTCOMES, SiteResults, bills_of, outcomes_of
 
 OBJECTIVE_LABEL = "Cost without fixed charges, $/year"
 _COLOURS = {"before": plotting.GREY, "foresight": plotting.BLUE, "causal": plotting.ORANGE}
 _NO_DATA = "#D9DEE4"
 
 
-def load_map(results: Planned) -> Picture:
+def load_map(results: SiteResults) -> Picture:
     record = results.data["record"]
     quarters_kw = record["demand_kw"].to_numpy().reshape(-1, 96, 15).mean(axis=2)
     days = pd.DataFrame(quarters_kw, pd.DatetimeIndex(record["time"][::1440])).asfreq("D")
@@ -48,7 +46,7 @@ def load_map(results: Planned) -> Picture:
     return Picture("load_map", figure, "The recorded demand, by quarter of an hour.")
 
 
-def worst_day(results: Planned) -> Picture:
+def worst_day(results: SiteResults) -> Picture:
     schedule, settings = results.table(CASE, "schedule"), results.settings_of(CASE)
     window = tariff_for(settings, results.data).window_minutes
     flows = {
@@ -57,10 +55,8 @@ def worst_day(results: Planned) -> Picture:
     }
     levels = {"foresight": schedule["stored_kwh"]}
     if settings.replay:
-        flows["causal"], levels["causal"] = (
-            schedule["causal_grid_kw"],
-            schedule["causal_stored_kwh"],
-        )
+        flows["causal"] = schedule["causal_grid_kw"]
+        levels["causal"] = schedule["causal_stored_kwh"]
     shape = -1, 1440 // window, window // settings.step_minutes
     means = {name: flow.to_numpy().reshape(shape).mean(axis=2) for name, flow in flows.items()}
     day = int(means["before"].max(axis=1).argmax())
@@ -99,7 +95,7 @@ def worst_day(results: Planned) -> Picture:
     return Picture("worst_day", figure, f"The day of highest demand, in means of {window} minutes.")
 
 
-def bills(results: Planned) -> Picture:
+def bills(results: SiteResults) -> Picture:
     outcomes = outcomes_of(results)
     names = [name for name in _COLOURS if name in outcomes.index]
     saving = outcomes["bill_saving_usd_per_year"]["foresight"]
@@ -129,12 +125,9 @@ def bills(results: Planned) -> Picture:
     return Picture("bills", figure, "Each month's bill and peak.")
 
 
-def cash_balance(results: Planned) -> Picture:
+def cash_balance(results: SiteResults) -> Picture:
     outcomes = outcomes_of(results)
-    best, terms = (
-        outcomes.loc["foresight"],
-        Terms(*results.settings_of(CASE).finance.model_dump().values()),
-    )
+    best, terms = outcomes.loc["foresight"], results.settings_of(CASE).finance
     if not best["capital_usd"]:
         raise NotSolved("something to buy")
     years = best["payback_years"]
@@ -156,7 +149,7 @@ def cash_balance(results: Planned) -> Picture:
     return Picture("cash_balance", figure, "Savings less capital and upkeep, undiscounted.")
 
 
-def shortcut(results: Planned) -> Picture:
+def shortcut(results: SiteResults) -> Picture:
     outcomes = outcomes_of(results)
     if "shortcut_promise" not in outcomes.index:
         raise NotSolved("site.replay")
@@ -183,4 +176,4 @@ def shortcut(results: Planned) -> Picture:
     return Picture("shortcut", figure, caption)
 
 
-FIGURES: list[Callable[[Planned], Picture]] = [load_map, worst_day, bills, cash_balance, shortcut]
+FIGURES = (load_map, worst_day, bills, cash_balance, shortcut)

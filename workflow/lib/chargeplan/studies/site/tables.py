@@ -4,11 +4,12 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from chargeplan.studies.items import Table, dollars, settings_table
-from chargeplan.studies.results import NotSolved, Results
+from chargeplan.report.formatting import dollars
+from chargeplan.report.sections import Table
+from chargeplan.studies.core.results import NotSolved, Results
 from chargeplan.studies.site.settings import SiteSettings
 
-Planned = Results[SiteSettings]
+SiteResults = Results[SiteSettings]
 CASE = "recommended"
 OUTCOMES = {
     "before": "Buying nothing",
@@ -20,12 +21,12 @@ OUTCOMES = {
 }
 
 
-def outcomes_of(results: Planned) -> pd.DataFrame:
+def outcomes_of(results: SiteResults) -> pd.DataFrame:
     rows = results.table(CASE, "outcomes").set_index("outcome").astype(float)
     return rows.loc[[name for name in OUTCOMES if name in rows.index]]
 
 
-def bills_of(results: Planned, outcome: str) -> pd.DataFrame:
+def bills_of(results: SiteResults, outcome: str) -> pd.DataFrame:
     bills = results.table(CASE, "bills")
     if outcome not in set(bills["outcome"]):
         raise NotSolved("site.replay")
@@ -36,7 +37,7 @@ def _named(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.rename(index=OUTCOMES).reset_index()
 
 
-def finances(results: Planned) -> Table:
+def finances(results: SiteResults) -> Table:
     columns = [
         "capital_usd",
         "bill_usd_per_year",
@@ -53,7 +54,7 @@ def finances(results: Planned) -> Table:
     )
 
 
-def designs(results: Planned) -> Table:
+def designs(results: SiteResults) -> Table:
     rows = outcomes_of(results)[["battery_kwh", "battery_kw", "pv_kw", "peak_kw", "over_limit_kwh"]]
     if results.settings_of(CASE).grid.import_limit_kw is None:
         rows = rows.drop(columns="over_limit_kwh")
@@ -65,7 +66,7 @@ def designs(results: Planned) -> Table:
     )
 
 
-def bills(results: Planned) -> Table:
+def bills(results: SiteResults) -> Table:
     before, after = bills_of(results, "before"), bills_of(results, "foresight")
     rows = {
         "days_with_data": before["days_with_data"],
@@ -92,7 +93,7 @@ def bills(results: Planned) -> Table:
     )
 
 
-def bill_parts(results: Planned) -> Table:
+def bill_parts(results: SiteResults) -> Table:
     rows = results.table(CASE, "bills")
     rows = rows[["outcome", *rows.columns.drop("outcome")]]
     return Table("bill_parts", "Every bill, by part", rows, in_report=False)
@@ -100,10 +101,10 @@ def bill_parts(results: Planned) -> Table:
 
 def _grid_load(
     name: str, power_kw: Callable[[pd.DataFrame], pd.Series]
-) -> Callable[[Planned], Table]:
+) -> Callable[[SiteResults], Table]:
     """The load at the meter, as `chargeplan bill` reads it."""
 
-    def grid_load(results: Planned) -> Table:
+    def grid_load(results: SiteResults) -> Table:
         schedule = results.table(CASE, "schedule")
         rows = pd.DataFrame({"timestamp": schedule["time"], "load_kw": power_kw(schedule)})
         return Table(name, name, rows, in_report=False)
@@ -111,16 +112,11 @@ def _grid_load(
     return grid_load
 
 
-def parameters(results: Planned) -> Table:
-    return settings_table(results.settings)
-
-
-TABLES: list[Callable[[Planned], Table]] = [
+TABLES = (
     bills,
     finances,
     designs,
-    parameters,
     bill_parts,
     _grid_load("load_before", lambda schedule: schedule["grid_before_kw"]),
     _grid_load("load_after", lambda schedule: schedule["buy_kw"] - schedule["sell_kw"]),
-]
+)

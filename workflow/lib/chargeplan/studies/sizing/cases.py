@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from chargeplan.demand.station import station_demand
+from chargeplan.data import Data
+from chargeplan.demand.station import service_of, station_demand
+from chargeplan.equipment import scaled_costs
 from chargeplan.models.sizing.problem import SizingProblem
 from chargeplan.models.sizing.solve import solve
 from chargeplan.schema import validate
-from chargeplan.studies.batch import CaseResult
-from chargeplan.studies.data import Data
-from chargeplan.studies.sizing.equipment import scaled_costs
+from chargeplan.studies.core.cases import CaseResult
 from chargeplan.studies.sizing.settings import SizingSettings
 
 _MONTHS_PER_YEAR = 12
@@ -16,12 +16,11 @@ _MONTHS_PER_YEAR = 12
 
 def solve_case(settings: SizingSettings, data: Data) -> CaseResult:
     demand, days = demand_of(settings, data), days_of(settings, data)
-    solver = settings.solver
     problem = build_problem(settings, demand, days)
-    solution = solve(problem, solver.method, solver.gap, solver.time_limit_seconds)
+    solution = solve(problem, **settings.solver.model_dump())
     service = {
-        f"{day_type}_vehicles_{count}": counts[count]
-        for day_type, counts in demand.attrs["service"].items()
+        f"{day_type}_vehicles_{count}": int(counts[count])
+        for day_type, counts in service_of(demand).iterrows()
         for count in ("served", "lost", "waited")
     }
     return CaseResult(solution.summary() | service, solution.tables, solution.notes)
@@ -39,7 +38,7 @@ def days_of(settings: SizingSettings, data: Data) -> pd.DataFrame:
     def rebuild() -> pd.DataFrame:
         # pvlib is slow to import, and only a sweep over these settings needs it.
         from chargeplan.solar.output import pv_output
-        from chargeplan.studies.sizing.days import choose_days
+        from chargeplan.studies.sizing.inputs import choose_days
 
         pv = pv_output(data["weather"], settings.panel)
         return choose_days(pv, data.get("prices"), settings.scenarios)

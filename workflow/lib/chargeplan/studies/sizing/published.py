@@ -1,18 +1,16 @@
 """The paper's figures and claims, beside what this run finds."""
 
-from collections.abc import Callable
-
 import numpy as np
 import pandas as pd
 
+from chargeplan.equipment import BATTERY, PV
+from chargeplan.models.sizing.arrays import Sizes
 from chargeplan.models.sizing.audit import investment_per_year
-from chargeplan.models.sizing.plan import Sizes
-from chargeplan.studies.items import Published, within
-from chargeplan.studies.results import NotSolved, Results
-from chargeplan.studies.sizing.equipment import BATTERY, PV
-from chargeplan.studies.sizing.settings import DEMAND_TERMS, FINANCE, SizingSettings
-
-Sized = Results[SizingSettings]
+from chargeplan.report.sections import Published
+from chargeplan.studies.core.claims import within
+from chargeplan.studies.core.results import NotSolved
+from chargeplan.studies.sizing.settings import DEMAND_TERMS, FINANCE
+from chargeplan.studies.sizing.tables import SizingResults
 
 # Tables 3 and 4 of the paper.
 PAPER = pd.DataFrame(
@@ -36,7 +34,7 @@ _ROUNDED_ANNUITY = 6e-4
 _SAME_SCALE = 0.25
 
 
-def recomputed_costs(_: Sized | None) -> list[Published]:
+def recomputed_costs(_: SizingResults | None) -> list[Published]:
     """The published sizes through our cost code, always with the paper's parameters."""
     rows = []
     per_peak_kw = 12 * DEMAND_TERMS.monthly_charge_per_kw + DEMAND_TERMS.annual_charge_per_kw
@@ -82,7 +80,7 @@ def _trend(quantity: str, published: str, values: pd.Series, rising: bool) -> Pu
     return Published(quantity, published, ours, "direction", holds)
 
 
-def main_cases(results: Sized) -> list[Published]:
+def main_cases(results: SizingResults) -> list[Published]:
     base, ideal, ageing = map(results.case, ("base", "no_degradation", "degradation"))
     rows = [_scale("Base: peak, kW", PAPER["peak_kw"]["Base"], base["peak_kw"])]
     for name, ours in (("Case I", ideal), ("Case II", ageing)):
@@ -108,7 +106,7 @@ def main_cases(results: Sized) -> list[Published]:
     ]
 
 
-def lifetimes(results: Sized) -> list[Published]:
+def lifetimes(results: SizingResults) -> list[Published]:
     rows = results.sweep("lifetime")
     depth = 100 * rows["depth_of_discharge"]
     return [
@@ -118,7 +116,7 @@ def lifetimes(results: Sized) -> list[Published]:
     ]
 
 
-def robustness(results: Sized) -> list[Published]:
+def robustness(results: SizingResults) -> list[Published]:
     price, every = results.sweep("price_budget"), results.sweep("all_budgets")
     ends = [0, -1]
     return [
@@ -132,7 +130,7 @@ def robustness(results: Sized) -> list[Published]:
     ]
 
 
-def thresholds(results: Sized) -> list[Published]:
+def thresholds(results: SizingResults) -> list[Published]:
     price, investment = results.sweep("price"), results.sweep("investment")
     both = pd.concat([price, investment])
     appears = price["value"][price["pv_kw"] > 0.01].min()
@@ -152,14 +150,14 @@ def thresholds(results: Sized) -> list[Published]:
     ]
 
 
-def departures(results: Sized) -> list[Published]:
+def departures(results: SizingResults) -> list[Published]:
     rows = results.sweep("departure")
     largest = str(rows["value"][rows["battery_kwh"].idxmax()])
     quantity = "Commuters' departure that needs the most capacity"
     return [Published(quantity, "08:52", largest, "direction", largest == "08:52")]
 
 
-def ports(results: Sized) -> list[Published]:
+def ports(results: SizingResults) -> list[Published]:
     rows = results.sweep("ports")
     return [
         _trend("More ports need more capacity, kWh", "grows", rows["battery_kwh"], True),
@@ -167,7 +165,7 @@ def ports(results: Sized) -> list[Published]:
     ]
 
 
-def relaxation(results: Sized) -> list[Published]:
+def relaxation(results: SizingResults) -> list[Published]:
     row = results.point("method", "mccormick")
     if pd.isna(row.get("relaxed_objective")):
         raise NotSolved("a cycle-life curve")
@@ -176,7 +174,7 @@ def relaxation(results: Sized) -> list[Published]:
     return [Published(quantity, 0.002, round(gap, 4), "direction", gap <= 0.1)]
 
 
-CLAIMS: list[Callable[[Sized], list[Published]]] = [
+CLAIMS = (
     main_cases,
     lifetimes,
     robustness,
@@ -185,4 +183,4 @@ CLAIMS: list[Callable[[Sized], list[Published]]] = [
     ports,
     relaxation,
     recomputed_costs,
-]
+)

@@ -5,20 +5,18 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from chargeplan.demand.station_settings import StationSettings
-from chargeplan.models.sizing.problem import (
-    Converters,
-    DayDivisor,
-    DemandTerms,
-    Finance,
-    Grid,
-    Price,
-    Pv,
-    Robustness,
-)
+from chargeplan.equipment import BATTERY, CONVERTERS, PV, BatterySettings, Converters, Grid, Pv
+from chargeplan.models.sizing.problem import DayDivisor, DemandTerms, Finance, Price, Robustness
 from chargeplan.schema import Strict
 from chargeplan.solar.settings import PanelSettings
-from chargeplan.studies.settings import Cases, SolverSettings, StudySettings, Sweep, Sweeps, steps
-from chargeplan.studies.sizing.equipment import BATTERY, CONVERTERS, PV, BatterySettings
+from chargeplan.studies.core.settings import (
+    Cases,
+    SolverSettings,
+    StudySettings,
+    Sweep,
+    Sweeps,
+    steps,
+)
 
 Multiplier = Annotated[float, Field(ge=0, le=1000)]
 _BUDGETS = [f"robustness.{name}_budget" for name in ("price", "demand", "pv")]
@@ -26,7 +24,7 @@ _BUDGETS = [f"robustness.{name}_budget" for name in ("price", "demand", "pv")]
 
 class SizingSolver(SolverSettings):
     method: Literal["exact", "blocks", "benders", "mccormick", "reference"] = "exact"
-    """docs/models/sizing.md compares them."""
+    """The way to solve the sizing model; docs/models/sizing.md compares them."""
 
 
 FINANCE = Finance(lifetime_years=20, interest_rate=0.04)
@@ -42,7 +40,7 @@ class ScenarioSettings(Strict):
 
 class SizingSettings(StudySettings):
     step_minutes: DayDivisor = 1
-    """Coarser steps are faster, and understate the cost."""
+    """The length of a time step. Longer steps are faster, and understate the cost."""
     station: StationSettings = StationSettings()
     panel: PanelSettings = PanelSettings()
     scenarios: ScenarioSettings = ScenarioSettings()
@@ -54,18 +52,17 @@ class SizingSettings(StudySettings):
     grid: Grid = Grid()
     robustness: Robustness = Robustness(price_deviation=0.2, demand_deviation=0.1, pv_deviation=0.2)
     price_adder_per_kwh: Price = 0
-    """Added to every price, as network charges are to wholesale prices."""
+    """An amount added to every price, as network charges are to wholesale prices."""
     price_multiplier: Multiplier = 1
-    """Scales every energy price: the paper's EPM."""
+    """A factor on every energy price: the paper's EPM."""
     investment_multiplier: Multiplier = 1
-    """Scales every battery and PV cost: the paper's ICM."""
+    """A factor on every battery and PV cost: the paper's ICM."""
     solver: SizingSolver = SizingSolver()
     cases: Cases = {
         "base": {"battery.max_power_kw": 0, "pv.max_kw": 0, "grid.import_limit_kw": None},
         "no_degradation": {"battery.cycle_life": None},
         "degradation": {},
     }
-    """Named cases, each a set of dotted keys to override. Null drops a default case."""
     sweeps: Sweeps = {
         "lifetime": Sweep(parameter="finance.lifetime_years", values=[5, 10, 15, 20]),
         "price_budget": Sweep(parameter=_BUDGETS[0], values=steps(0, 1, 0.1)),
@@ -81,7 +78,6 @@ class SizingSettings(StudySettings):
             parameter="solver.method", values=["mccormick", "exact"], fixed={"step_minutes": 15}
         ),
     }
-    """Named sweeps over any key above. Null drops a default sweep."""
 
     @model_validator(mode="after")
     def _steps_fit_windows(self) -> Self:

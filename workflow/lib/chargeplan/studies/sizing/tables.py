@@ -1,14 +1,13 @@
 """The sizing study's tables."""
 
-from collections.abc import Callable
-
 import pandas as pd
 
-from chargeplan.studies.items import Table, settings_table
-from chargeplan.studies.results import Results
+from chargeplan.demand.station import service_of
+from chargeplan.report.sections import Table
+from chargeplan.studies.core.results import Results
 from chargeplan.studies.sizing.settings import SizingSettings
 
-Sized = Results[SizingSettings]
+SizingResults = Results[SizingSettings]
 CASE_NAMES = {
     "base": "Base: grid only",
     "no_degradation": "Case I: no ageing",
@@ -48,19 +47,19 @@ def _side_by_side(rows: pd.DataFrame, headings: list[str]) -> pd.DataFrame:
     return figures.rename(index=_ROWS).rename_axis("quantity").reset_index()
 
 
-def cases(results: Sized) -> Table:
+def cases(results: SizingResults) -> Table:
     rows = results.named_cases()
     figures = _side_by_side(rows, [CASE_NAMES.get(name, name) for name in rows["case"]])
     return Table("cases", "The design with and without battery ageing", figures, "Table 3.")
 
 
-def lifetime(results: Sized) -> Table:
+def lifetime(results: SizingResults) -> Table:
     rows = results.sweep("lifetime")
     figures = _side_by_side(rows, [f"{years} years" for years in rows["value"]])
     return Table("lifetime", "The design by project lifetime", figures, "Table 4.")
 
 
-def methods(results: Sized) -> Table:
+def methods(results: SizingResults) -> Table:
     relaxed, exact = results.point("method", "mccormick"), results.point("method", "exact")
     lower = relaxed.get("relaxed_objective", relaxed["objective"])
     columns = ["battery_kwh", "battery_kw", "pv_kw", "objective", "seconds"]
@@ -79,7 +78,7 @@ def methods(results: Sized) -> Table:
     )
 
 
-def demand_seeds(results: Sized) -> Table:
+def demand_seeds(results: SizingResults) -> Table:
     names = ["objective", "battery_kwh", "battery_kw", "pv_kw", "peak_kw"]
     rows = results.sweep("demand_seed")[names]
     spread = rows.agg(["min", "median", "max"]).T.set_axis(["lowest", "median", "highest"], axis=1)
@@ -93,13 +92,13 @@ def demand_seeds(results: Sized) -> Table:
     )
 
 
-def service(results: Sized) -> Table:
-    counts = pd.DataFrame(results.data["station_demand"].attrs["service"]).T
+def service(results: SizingResults) -> Table:
+    counts = service_of(results.data["station_demand"])
     rows = counts.rename_axis("day_type").reset_index()
     return Table("service", "Vehicles served, lost and waiting", rows)
 
 
-def representative_days(results: Sized) -> Table:
+def representative_days(results: SizingResults) -> Table:
     days = results.data["representative_days"].groupby("day", sort=False)
     rows = days.agg(
         date=("date", "first"),
@@ -110,16 +109,4 @@ def representative_days(results: Sized) -> Table:
     return Table("representative_days", "The representative days", rows.reset_index())
 
 
-def parameters(results: Sized) -> Table:
-    return settings_table(results.settings, "Tables 1 and 2: the parameters of this run.")
-
-
-TABLES: list[Callable[[Sized], Table]] = [
-    cases,
-    lifetime,
-    demand_seeds,
-    methods,
-    service,
-    representative_days,
-    parameters,
-]
+TABLES = (cases, lifetime, demand_seeds, methods, service, representative_days)

@@ -1,0 +1,20 @@
+import pandas as pd
+import pytest
+
+from chargeplan.demand.logged import logged_energy_kwh
+
+
+@pytest.mark.parametrize(
+    ("power_kw", "at_logged_power", "expected_kwh"),
+    [
+        (90, False, [0.75, 0.75, 0.75, 0.75, 0]),
+        (90, True, [1.5, 1.5, 0, 0, 0]),
+        (30, True, [0.75, 0.75, 0.75, 0.75, 0]),  # too slow to deliver in time
+        (float("nan"), True, [0.75, 0.75, 0.75, 0.75, 0]),
+    ],
+)
+def test_three_kwh_in_four_minutes(power_kw, at_logged_power, expected_kwh):
+    minutes = pd.date_range("2024-01-01", periods=5, freq="min", tz="UTC")
+    session = {"energy_kwh": 3.0, "charging_hours": 4 / 60, "power_kw": float(power_kw)}
+    log = pd.DataFrame({"start_utc": minutes[:1], **session})
+    assert logged_energy_kwh(log, minutes, at_logged_power) == pytest.approx(expected_kwh)

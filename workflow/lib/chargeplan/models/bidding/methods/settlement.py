@@ -1,0 +1,72 @@
+"""What a plan costs once prices and demand are known, with the bids held as placed."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from chargeplan.models.bidding.arrays import Arrays, Bids
+from chargeplan.models.bidding.audit import Operation, operate
+from chargeplan.models.bidding.problem import BiddingProblem
+from chargeplan.solver.highs import Highs
+from chargeplan.solver.limits import Limits
+from chargeplan.solver.program import LinearProgram
+from chargeplan.vectors import Floats
+
+
+def settle_causally(problem: BiddingProblem, plan: Bids, demand_kw: Floats) -> Operation:
+    """The battery follows the plan's mean schedule, which needs no knowledge of the day."""
+    return operate(problem, _serving(plan, _mean_service(problem, plan, len(demand_kw))), demand_kw)
+
+
+def settle_with_foresight(problem: BiddingProblem, plan: Bids, demand_kw: Floats) -> Operation:
+    """The battery serves the stations as is best for each whole day, which no operator can do.
+
+    Shortage is not capped, since a real day must be met whatever it brings. Under depth wear
+    the schedule minimises the imbalance alone, and is kept where it beats the mean schedule.
+    """
+    arrays = Arrays(problem)
+    mean_kw = _mean_service(problem, plan, len(demand_kw))
+    best_kw = _least_imbalance(arrays, plan, mean_kw[0], demand_kw)
+    mean, best = (operate(problem, _serving(plan, kw), demand_kw) for kw in (mean_kw, best_kw))
+    better = best.imbalance_cost + best.wear_cost < mean.imbalance_cost + mean.wear_cost
+    return operate(problem, _serving(plan, np.where(better[:, None], best_kw, mean_kw)), demand_kw)
+
+
+def _serving(plan: Bids, battery_to_stations_kw: Floats) -> Bids:
+    return replace(plan, battery_to_stations_kw=battery_to_stations_kw)
+
+
+def _mean_service(problem: BiddingProblem, plan: Bids, days: int) -> Floats:
+    mean_kw = np.average(plan.battery_to_stations_kw, axis=0, weights=problem.demand.probabilities)
+    return np.tile(mean_kw, (days, 1))
+
+
+def _least_imbalance(arrays: Arrays, plan: Bids, mean_kw: Floats, demand_kw: Floats) -> Floats:
+    """One small LP a day, in which discharge first covers the shortage and then is surplus."""
+    charging = plan.grid_to_battery_kw > 1e-6 * arrays.most_charge_kw
+    room_kw = np.where(charging, 0.0, arrays.most_discharge_kw - plan.battery_to_grid_kw)
+    gain_kw = arrays.storage.charge_efficiency * plan.grid_to_battery_kw - plan.battery_to_grid_kw
+    unserved_kwh = arrays.initial_kwh + arrays.hours * gain_kw.cumsum()
+    least, most = (
+        (unserved_kwh - np.r_[np.full(arrays.steps - 1, limit_kwh), arrays.initial_kwh])
+        / arrays.hours
+        for limit_kwh in (arrays.most_kwh, arrays.least_kwh)
+    )
+    # Limits are widened by the plan's own rounding, so that its mean schedule always fits.
+    room_kw, by_mean = np.maximum(room_kw, mean_kw), mean_kw.cumsum()
+    prices = np.array([arrays.shortage_price, arrays.surplus_price])
+    program = LinearProgram()
+    serve = program.add_columns("serve", prices.shape, cost=-prices / (np.abs(prices).max() or 1))
+    total = program.add_columns(
+        "total", arrays.steps, lower=np.minimum(least, by_mean), upper=np.maximum(most, by_mean)
+    )
+    before = (-1, total[:-1], np.arange(1, arrays.steps))
+    program.add_rows("total", arrays.steps, (1, total), before, (-1, serve), lower=0, upper=0)
+    highs, schedules = Highs(program), []
+    for day_kw in demand_kw:
+        needed_kw = (day_kw - plan.grid_to_stations_kw) / arrays.storage.discharge_efficiency
+        useful_kw = np.clip(needed_kw, 0, room_kw)
+        highs.set_bounds(serve, 0, [useful_kw, room_kw - useful_kw])
+        run = highs.run(Limits())
+        schedules.append(run.values[serve].sum(axis=0) if run.has_solution else mean_kw)
+    return np.array(schedules)

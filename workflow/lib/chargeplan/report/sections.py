@@ -1,0 +1,86 @@
+"""What a study hands to the report."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import pandas as pd
+
+from chargeplan.schema import Cell
+from chargeplan.storage import Account
+
+
+@dataclass(frozen=True)
+class Story:
+    """A study's question and answer, in plain words."""
+
+    title: str
+    question: str
+    answer: str
+    """Two or three sentences with this run's numbers."""
+    key_figures: Sequence[tuple[str, str]] = ()
+    """Up to four (value with unit, what it is)."""
+    assumptions: Sequence[str] = ()
+    errata: Sequence[str] = ()
+    """Where the paper is wrong, and what is done instead."""
+    citation: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    """The stem of its CSV file."""
+    title: str
+    rows: pd.DataFrame
+    """Columns are snake_case and end in their unit; the report makes headings of them."""
+    note: str = ""
+    in_report: bool = True
+
+
+@dataclass(frozen=True)
+class Published:
+    """One of the paper's figures or claims, beside what this run computed."""
+
+    quantity: str
+    published: float | str
+    ours: float | str
+    kind: Literal["exact", "direction", "calibrated", "erratum"]
+    holds: bool
+    """Whether the run bears the paper out. An erratum that the run confirms does not hold."""
+
+
+@dataclass(frozen=True)
+class ShownTable:
+    name: str
+    title: str
+    note: str
+    columns: list[str]
+    rows: list[list[Cell]]
+
+
+@dataclass(frozen=True)
+class ShownFigure:
+    name: str
+    title: str
+    caption: str
+
+
+@dataclass(frozen=True)
+class CaseNote:
+    note: str
+    cases: list[str]
+
+
+@dataclass(frozen=True)
+class Section:
+    """A study's part of the page. Its figures are drawn, and listed, by a job of their own."""
+
+    study: str
+    story: Story | None
+    tables: list[ShownTable]
+    published: list[Published]
+    statuses: dict[str, int]
+    case_notes: list[CaseNote]
+    inputs: list[Account]
+    skipped: list[str]
+    figures: list[ShownFigure] = field(default_factory=list)

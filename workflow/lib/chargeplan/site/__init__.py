@@ -1,0 +1,1 @@
+"""A real site: its record, its tariff, its controller and its bills."""

@@ -1,0 +1,1 @@
+"""What all studies share: settings, sweeps, solving cases, results and claims."""

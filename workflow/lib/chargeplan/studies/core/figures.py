@@ -1,0 +1,55 @@
+"""Write a study's figures."""
+
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from pathlib import Path
+
+from chargeplan.report.plotting import Picture, legend_below, new_figure, save_figure
+from chargeplan.storage import whole, write_json
+from chargeplan.studies.core.results import Results
+from chargeplan.studies.core.settings import StudySettings, Sweep
+
+
+def write_figures(
+    results: Results[StudySettings], formats: Sequence[str], folder: Path, index_path: Path
+) -> None:
+    """Draw each figure as PNG, which the report embeds, and in the further formats."""
+    module = import_module(f"chargeplan.studies.{results.study}.figures")
+    added = [
+        _sweep_plotter(name, sweep, module.OBJECTIVE_LABEL)
+        for name, sweep in results.added_sweeps().items()
+    ]
+    index = []
+    with whole(folder) as draft:
+        draft.mkdir()
+        for picture in results.each([*module.FIGURES, *added]):
+            for ending in {"png", *formats}:
+                save_figure(picture.figure, draft / f"{picture.name}.{ending}")
+            title = picture.figure.get_suptitle().replace("\n", " ")
+            index.append({"name": picture.name, "title": title, "caption": picture.caption})
+    write_json({"figures": index, "skipped": results.skipped}, index_path)
+
+
+def _sweep_plotter(
+    name: str, sweep: Sweep, label: str
+) -> Callable[[Results[StudySettings]], Picture]:
+    def added_sweep(results: Results[StudySettings]) -> Picture:
+        rows = results.sweep(name)
+        low, high = rows["objective"].min(), rows["objective"].max()
+        figure, axes = new_figure(f"{label} runs from {low:,.2f} to {high:,.2f} in this sweep")
+        numeric = rows["value"].dtype.kind in "if"
+        lines = rows.groupby(list(sweep.across), dropna=False) if sweep.across else [((), rows)]
+        for others, line in lines:
+            axes.plot(
+                line["value"] if numeric else [str(value) for value in line["value"]],
+                line["objective"],
+                marker="o",
+                linestyle="-" if numeric else "none",
+                label=", ".join(f"{k} = {v}" for k, v in zip(sweep.across, others, strict=True)),
+            )
+        axes.set(xlabel=sweep.label, ylabel=label)
+        if sweep.across:
+            legend_below(figure, columns=2)
+        return Picture(f"sweep_{name}", figure, f"The sweep {name}, as set in the config.")
+
+    return added_sweep
