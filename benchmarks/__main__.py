@@ -8,7 +8,7 @@ from pathlib import Path
 
 from benchmarks.measure import run_measured
 
-SUITES = ("sizing", "site", "bidding", "dispatch", "bays", "exchange", "study")
+SUITES = ("sizing", "site", "bidding", "dispatch", "bays", "exchange", "study", "site_study")
 
 
 def main() -> int:

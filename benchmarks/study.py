@@ -16,17 +16,22 @@ def _cpu_seconds() -> float:
     return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
 
 
+def run_workflow(folder: str, *arguments: str) -> tuple[float, float]:
+    """Its wall and CPU seconds."""
+    started, cpu_before = time.perf_counter(), _cpu_seconds()
+    command = [sys.executable, "-m", "chargeplan", "run", *arguments, "--cores", "2"]
+    subprocess.run(command, cwd=folder, capture_output=True, check=True)
+    return time.perf_counter() - started, _cpu_seconds() - cpu_before
+
+
 def rows(yardstick: Measurement) -> Iterator[Row]:
     for name, (arguments, most) in _RUNS.items():
-        started, cpu_before = time.perf_counter(), _cpu_seconds()
         with tempfile.TemporaryDirectory() as folder:
-            command = [sys.executable, "-m", "chargeplan", "run", *arguments, "--cores", "2"]
-            subprocess.run(command, cwd=folder, capture_output=True, check=True)
-        wall_seconds = time.perf_counter() - started
+            wall_seconds, cpu_seconds = run_workflow(folder, *arguments)
         yardsticks = wall_seconds / yardstick.cpu_seconds
         yield Row(
             f"workflow, {name}",
-            Measurement(_cpu_seconds() - cpu_before, float("nan"), {}),
+            Measurement(cpu_seconds, float("nan"), {}),
             f"{wall_seconds:.0f} s of wall time: {yardsticks:.1f} yardsticks",
             f"{most} yardsticks",
             yardsticks <= most,

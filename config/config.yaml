@@ -30,11 +30,13 @@ inputs:
   load: null
 
 pathvars:
-  # The folder for every output. Give each scenario its own to keep them side by side.
+  # The folder for every output but downloads/, which is shared. Give each scenario its own to keep
+  # them side by side.
   results: results
 
 travel:
-  # Weekdays, and as many weekend days, drawn from the statistics when there is no file.
+  # The number of vehicle weekdays, and of weekend days, to draw from the built-in statistics when
+  # there is no travel file.
   generated_days: 50000
 
 report:
@@ -77,12 +79,24 @@ site:
   # The time step, which must divide an hour and the demand window. Long steps hide peaks.
   step_minutes: 1
   record:
-    # Spread a session evenly, or draw the log's power until its energy is delivered.
+    # With `mean` a session is spread evenly; with `logged` it draws the log's power until it has
+    # its energy.
     session_power: mean
     # Whether `inputs.prices` add to the tariff's rates. By default they do only with no tariff.
     use_market_prices: null
   # Where energy is counted. By default a log counts at the charger, and meter data at the grid.
   measured_at: null
+  # Whether the load shares a DC bus with the battery and PV, or is on the AC side. By default meter
+  # data and chargers of up to 22 kW are on the AC side.
+  coupling: null
+  charging:
+    # Whether cars may be held back: `share` slows them all to hold a limit, and `schedule` moves
+    # energy within each stay.
+    management: none
+    # What an hour lost by a driver counts for in the net present value. It is not money paid.
+    delay_cost_per_hour: 20
+  # Equipment to judge, as `battery_kwh`, `battery_kw` and `pv_kw`. Only its controller is fitted.
+  design: null
   # The monthly charge on the peak, where there are market prices and no tariff.
   demand_charge_per_kw: 10
   finance:
@@ -113,7 +127,8 @@ site:
     max_duration_hours: 8
     # The stored energy rises or falls no faster than this.
     max_energy_change_kwh_per_minute: 20
-    # The cycles that the battery survives, by rising depth. With null it does not age.
+    # Entries of `depth_of_discharge`, rising, and the `cycles` that the battery survives at it.
+    # With null it does not age.
     cycle_life:
       - {depth_of_discharge: 0.2, cycles: 25000}
       - {depth_of_discharge: 0.4, cycles: 12500}
@@ -150,21 +165,23 @@ site:
   converters:
     # The share of power that passes the converter between the grid's AC and DC.
     ac_dc_efficiency: 0.95
-    # The share of power that passes the converter from there to the site's DC bus.
+    # The share of power that passes the DC-to-DC converter, between the AC converter and the bus.
     dc_dc_efficiency: 0.95
   grid:
     # The most that the connection supplies at any moment. By default there is no limit.
     import_limit_kw: null
     # The most that the connection takes back. Zero forbids exports, and null is no limit.
     export_limit_kw: null
-  # Also replay with a causal controller, and try the eight-day shortcut.
+  # Whether to show, too, what sizing on eight typical days would promise and deliver.
+  shortcut: true
+  # An older switch. False leaves out the eight typical days, as `shortcut: false` does.
   replay: true
   solver:
-    # The relative gap to certify. With null, the model's default applies.
+    # How near the ceiling is brought to the best that foresight can do, as a share of the gain.
     gap: 0.005
-    # Wall time per solve, after which the best audited plan is kept and marked.
+    # The wall time for one case, after which the best design so far is kept and marked.
     time_limit_seconds: 1800
-    # The way to solve the sizing model; docs/models/sizing.md compares them.
+    # The sizing model's method for the eight typical days; docs/models/sizing.md compares them.
     method: exact
   # The most cases that one job solves. Lower it to spread a sweep over more nodes.
   batch_size: 1
@@ -178,21 +195,21 @@ sizing:
   step_minutes: 1
   station:
     commuters:
-      # The vehicles of this class that may visit on a day.
+      # The number of vehicles of this class that may visit on a day.
       count: 61
       # The capacity of such a vehicle's battery.
       battery_kwh: 100
       # The energy that such a vehicle uses to drive a mile.
       kwh_per_mile: 0.35
     other_cars:
-      # The vehicles of this class that may visit on a day.
+      # The number of vehicles of this class that may visit on a day.
       count: 30
       # The capacity of such a vehicle's battery.
       battery_kwh: 100
       # The energy that such a vehicle uses to drive a mile.
       kwh_per_mile: 0.35
     heavy_vehicles:
-      # The vehicles of this class that may visit on a day.
+      # The number of vehicles of this class that may visit on a day.
       count: 9
       # The capacity of such a vehicle's battery.
       battery_kwh: 160
@@ -214,9 +231,11 @@ sizing:
     target_soc: 0.8
     # The standard deviation of the charge at which a driver leaves.
     target_soc_sd: 0.1
-    # The lowest threshold, target or charge at departure that a vehicle can have.
+    # The floor, as a share of the battery, under a driver's drawn starting charge, plug-in
+    # threshold and target.
     min_soc: 0.1
-    # The highest threshold, target or charge at departure that a vehicle can have.
+    # The cap, as a share of the battery, on a driver's drawn starting charge, plug-in threshold and
+    # target.
     max_soc: 0.9
     # Commuters' mean weekday departure. By default it is the survey file's, or else "06:52".
     commuter_departure: null
@@ -254,7 +273,7 @@ sizing:
   converters:
     # The share of power that passes the converter between the grid's AC and DC.
     ac_dc_efficiency: 0.95
-    # The share of power that passes the converter from there to the site's DC bus.
+    # The share of power that passes the DC-to-DC converter, between the AC converter and the bus.
     dc_dc_efficiency: 0.95
   tariff:
     # Demand is the mean import over clock-aligned windows of this length.
@@ -282,7 +301,8 @@ sizing:
     max_duration_hours: 8
     # The stored energy rises or falls no faster than this.
     max_energy_change_kwh_per_minute: 20
-    # The cycles that the battery survives, by rising depth. With null it does not age.
+    # Entries of `depth_of_discharge`, rising, and the `cycles` that the battery survives at it.
+    # With null it does not age.
     cycle_life:
       - {depth_of_discharge: 0.2, cycles: 25000}
       - {depth_of_discharge: 0.4, cycles: 12500}
@@ -323,9 +343,9 @@ sizing:
     pv_budget: 0
   # An amount added to every price, as network charges are to wholesale prices.
   price_adder_per_kwh: 0
-  # A factor on every energy price: the paper's EPM.
+  # A factor on every energy price.
   price_multiplier: 1
-  # A factor on every battery and PV cost: the paper's ICM.
+  # A factor on every battery and PV cost.
   investment_multiplier: 1
   solver:
     # The relative gap to certify. With null, the model's default applies.
@@ -391,12 +411,14 @@ bidding:
     driven_every_day: false
     # The shortest stop at which a driver plugs in.
     shortest_stop_minutes: 10
-    # Drivers plug in when their charge is below this. No setting moves the load more.
+    # Drivers plug in when their charge is below this share of the battery. No setting moves the
+    # load more.
     plug_in_below_soc: 1
     # A surveyed day is moved at random by up to this, as respondents round their times.
     survey_shift_minutes: 15
   price_day:
-    # The typical day is the medoid of these months' days of the fleet's day type.
+    # The months from which the typical day of prices is chosen, among weekdays or weekends as for
+    # the fleet.
     months: [1, 2, 3]
     # The day whose prices are bid on. By default it is the typical day.
     date: null
@@ -435,14 +457,16 @@ bidding:
     depth_of_discharge: [0, 0.2, 0.4, 0.6, 0.8, 1]
     # Under `depth` wear, the capacity lost in discharging from full to each depth.
     loss_percent: [0, 0.00034, 0.00085, 0.00153, 0.00238, 0.0034]
-  # How many weighted days stand for the fleet's.
+  # The number of typical days of the fleet's demand, each with a probability, for which the bid is
+  # planned.
   scenarios: 25
   # Hours taken to clear at the top of the price band. The paper's 72 steps are 18 hours.
   robust_budget_hours: 18
   trials:
-    # Further days of the fleet, which no plan sees, on which each is settled.
+    # The number of further days of demand, unseen by any plan, on which each bid is tested.
     demand_days: 32
-    # Price curves drawn within the band. Each is paired with every day of demand.
+    # The number of price curves, drawn within the band, on which each bid is tested with every such
+    # day.
     price_days: 32
   solver:
     # The relative gap to certify. With null, the model's default applies.
@@ -521,11 +545,11 @@ dispatch:
     # Full batteries in stock at the start of the day, and again at its end.
     initial_full_count: 20
   demand:
-    # Batteries that leave at the end of each hour that is neither normal nor peak.
+    # Full batteries that leave at the end of each hour that is neither normal nor peak.
     valley_per_hour: 5
-    # Batteries that leave at the end of each normal hour.
+    # Full batteries that leave at the end of each normal hour.
     normal_per_hour: 10
-    # Batteries that leave at the end of each peak hour.
+    # Full batteries that leave at the end of each peak hour.
     peak_per_hour: 30
     # The hours of normal demand, where hour 1 runs from midnight to 01:00.
     normal_hours: [10, 11, 12, 13, 14, 15, 16]
@@ -547,7 +571,7 @@ dispatch:
     gap: null
     # Wall time per solve, after which the best audited plan is kept and marked.
     time_limit_seconds: null
-    # A sparse QP on Clarabel, the same as LPs on HiGHS, or the literal Pyomo model.
+    # The way to solve the model; docs/models/dispatch.md compares them.
     method: compact
   # The most cases that one job solves. Lower it to spread a sweep over more nodes.
   batch_size: 12
@@ -569,14 +593,16 @@ dispatch:
 bays:
   # The length of a step. Batteries are unloaded, and power changes, only between steps.
   step_minutes: 60
-  # The market day, in the price file or in the drawn 2016. Null takes the most typical day.
+  # The day to take from the price file, or from the drawn year 2016. Null takes the most typical
+  # day.
   date: null
-  # `calibrated` applies `calibration`, and takes `auto` sources as `assumed`.
+  # The paper's `stated` figures, or `calibrated` ones: those times the factors of `calibration`, on
+  # the assumed prices and load.
   parameter_set: stated
   calibration:
-    # A factor on the quadratic wear cost, fitted to the paper's Table II.
+    # A factor on the quadratic wear cost, fitted to the costs that the paper reports.
     wear_factor: 0.44
-    # A factor on the prices, fitted to the paper's Table II.
+    # A factor on the prices, fitted to the costs that the paper reports.
     price_factor: 0.041666666666666664
   # A factor on the bays, stock, demand, other load and grid limit together.
   scale: 1
@@ -601,16 +627,19 @@ bays:
   grid:
     # The limit of the line that feeds the bays and the other load.
     capacity_kw: 1070
-    # The other load's origin. `auto` takes inputs.system_load if given, and else `assumed`.
+    # Where the line's other load comes from: `assumed` is `assumed_load_kw`; `market` is
+    # inputs.system_load, or else drawn; `auto` is inputs.system_load, or else `assumed`.
     load_source: auto
-    # The peak of a market day's load. At 935 the default demand can be met even on a flat day.
+    # A `market` day's load is scaled to this peak. At 935 the default demand can be met even on a
+    # flat day.
     market_peak_kw: 935
     # The other load on the line, hour by hour.
     assumed_load_kw:
       [800, 770, 755, 750, 755, 780, 830, 880, 910, 932, 938, 941, 941, 939, 938, 940, 946,
           962, 968, 960, 948, 938, 930, 860]
   prices:
-    # `market` is a price file, or else NYISO's statistics. `auto` is a file, or else `assumed`.
+    # Where prices come from: `assumed` is `assumed_per_kwh`; `market` is inputs.prices, or else a
+    # year drawn from NYISO's statistics; `auto` is inputs.prices, or else `assumed`.
     source: auto
     # Hourly prices in the shape that the paper describes.
     assumed_per_kwh:
@@ -621,7 +650,7 @@ bays:
   stock:
     # Full batteries in stock at midnight.
     initial_full: 50
-    # When full batteries are taken, and how many.
+    # The full batteries that are taken: each entry has an `hour` and a number of `batteries`.
     demand:
       - {hour: 6, batteries: 50}
       - {hour: 14, batteries: 50}
@@ -632,7 +661,7 @@ bays:
     gap: null
     # Wall time per solve, after which the best audited plan is kept and marked.
     time_limit_seconds: null
-    # Column generation, Benders in two forms, the appendix's MILP, or the literal model.
+    # The way to solve the model; docs/models/bays.md compares them.
     method: columns
   # The most cases that one job solves. Lower it to spread a sweep over more nodes.
   batch_size: 12
@@ -691,7 +720,7 @@ exchange:
     batteries: 13
     # The stock's charge at the start of the day.
     opening_soc: 1
-    # The stock's age, which sets its rate of wear.
+    # The stock's age in full cycles, which sets its rate of wear.
     cycles: 0
     # What customers pay for a kWh, as inferred from the paper's totals.
     swap_price_per_kwh: 0.25
@@ -709,7 +738,8 @@ exchange:
     # The charge on the day's draw above the historical peak.
     demand_charge_per_kw: 9.1
   prices:
-    # With no price file, whether prices are `assumed_per_kwh` or drawn from the IESO's 2016.
+    # Where prices come from when there is no price file: `assumed_per_kwh`, or a `market` year
+    # drawn from the statistics of Ontario in 2016.
     source: assumed
     # All-in hourly prices, fitted to the paper's totals.
     assumed_per_kwh:
@@ -717,14 +747,16 @@ exchange:
           0.064, 0.064, 0.065, 0.066, 0.069, 0.071, 0.069, 0.067, 0.066, 0.065, 0.064]
     # The day of the price file, or of the drawn year. Null takes the most typical day.
     date: null
-    # An amount added to a file's prices and to drawn ones. The default is from Table 2.
+    # An amount added to a file's prices and to drawn ones. The default is the paper's sum of
+    # adders.
     adder_per_kwh: 0.0305
   customers:
     # The day to take from a table of arrivals that spans several. Null takes the busiest.
     date: null
-  # Plan for the worst prices within the bands.
+  # Whether to plan for the worst prices that `price_bands` allows.
   robust: false
-  # How far prices may rise, and in how many steps. The paper does not give its budgets.
+  # Bands in which prices may rise by the share `deviation`, in up to `budget_steps` steps. The
+  # paper does not give its budgets.
   price_bands:
     - {deviation: 0.1, budget_steps: 60, from_minute: null, to_minute: null}
     - {deviation: 0.15, budget_steps: 30, from_minute: null, to_minute: null}

@@ -14,6 +14,9 @@ inputs:
   # weather: {path: nsrdb_2023.csv}
 
 site:
+  shortcut: false # true also shows what sizing on eight typical days would give
+  charging:
+    management: none # share slows cars to hold a limit; schedule moves energy within each stay
   finance:
     lifetime_years: 20
     interest_rate: 0.04 # rates and shares are fractions

@@ -88,7 +88,7 @@ def test_every_setting_is_described_in_a_sentence():
     assert [text for text in meanings if len(text.split()) < 4 or "the next." in text] == []
 
 
-@pytest.mark.parametrize("folder", ["", "out/", "~/out", "out{1}"])
+@pytest.mark.parametrize("folder", ["", "out/", "~/out", "./out", "out{1}"])
 def test_a_results_folder_that_snakemake_would_misread_is_refused(folder):
     with pytest.raises(InputError, match=r"pathvars\.results: give a folder"):
         load_config({"pathvars": {"results": folder}})

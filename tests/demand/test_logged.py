@@ -1,7 +1,8 @@
+import numpy as np
 import pandas as pd
 import pytest
 
-from chargeplan.demand.logged import logged_energy_kwh
+from chargeplan.demand.logged import Cars
 
 
 @pytest.mark.parametrize(
@@ -16,5 +17,6 @@ from chargeplan.demand.logged import logged_energy_kwh
 def test_three_kwh_in_four_minutes(power_kw, at_logged_power, expected_kwh):
     minutes = pd.date_range("2024-01-01", periods=5, freq="min", tz="UTC")
     session = {"energy_kwh": 3.0, "charging_hours": 4 / 60, "power_kw": float(power_kw)}
-    log = pd.DataFrame({"start_utc": minutes[:1], **session})
-    assert logged_energy_kwh(log, minutes, at_logged_power) == pytest.approx(expected_kwh)
+    log = pd.DataFrame({"start_utc": minutes[:1], "end_utc": minutes[4:], "station": "", **session})
+    cars = Cars.of(log, np.zeros(1), at_logged_power)
+    assert cars.load_kw(5, 1 / 60) / 60 == pytest.approx(expected_kwh)

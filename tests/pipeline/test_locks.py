@@ -64,3 +64,10 @@ def test_a_lock_from_another_host_stays_until_the_user_unlocks(tmp_path):
     assert "--unlock" in refused.stderr
     succeeded(run_workflow(tmp_path, {}, *ONE_JOB, "--unlock"))
     succeeded(run_workflow(tmp_path, {}, *ONE_JOB, "--rerun-incomplete"))
+
+
+def test_a_second_run_is_told_that_the_first_is_alive(tmp_path):
+    with other_workflow(tmp_path, ONE_JOB[0], SIGNING):
+        refused = run_workflow(tmp_path, {}, *ONE_JOB)
+    assert refused.returncode != 0
+    assert "is at work in results/. Wait for it" in refused.stderr

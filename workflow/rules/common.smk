@@ -57,6 +57,11 @@ def reported(file):
     )
 
 
+def study_products(wildcards):
+    studies = plan.targeted_studies(workflow.dag_settings.targets)
+    return [path for study in studies for path in plan.needs[study].products]
+
+
 def forget_forced_cases():
     for job in workflow.dag.needrun_jobs():
         if job.rule.name == "solve_cases" and workflow.dag.reason(job).forced:

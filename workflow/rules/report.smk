@@ -4,6 +4,7 @@ rule build_report:
         sections=reported("section.json"),
         captions=reported("captions.json"),
         figures=reported("figures"),
+        products=study_products,
         template=ROOT / "resources" / "report.html.j2",
     output:
         page=REPORT[0],

@@ -9,6 +9,8 @@ for own, other in (("sessions", "load"), ("load", "sessions")):
 if not (SITE_INPUTS["tariff"] or SITE_INPUTS["prices"]):
     SITE_INPUTS["example_tariff"] = "<results>/data/example_tariff.parquet"
 
+SITE_CASE = next(iter(plan.batches["site"].values()))[0]
+
 
 rule build_site_record:
     """The site's demand, PV yield and market prices on one clock, minute by minute."""
@@ -27,15 +29,69 @@ rule build_site_record:
         mem_mb=growing(2000),
         runtime=growing(10),
     params:
-        settings=plan.slice("site", "panel", "record"),
+        settings=plan.slice("site", "panel", "record", "step_minutes"),
         code=code_digest("build_site_record"),
     script:
         "../../scripts/build_site_record.py"
 
 
+rule solve_shortcut:
+    """Size on eight typical days, and find what that design gives on the whole record."""
+    input:
+        unpack(site_record_inputs),
+        pv="<results>/data/site/pv.parquet",
+    output:
+        outcomes="<results>/site/shortcut/outcomes.parquet",
+        bills="<results>/site/shortcut/bills.parquet",
+    log:
+        "<results>/logs/site/solve_shortcut.log",
+    benchmark:
+        "<results>/benchmarks/site/solve_shortcut.tsv"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(3000),
+        runtime=growing(
+            5
+            + 2
+            * round(
+                (SITE_CASE.parameters["solver"]["time_limit_seconds"] or 1800) / 60
+            )
+        ),
+    params:
+        settings=SITE_CASE.parameters,
+        code=code_digest("solve_shortcut"),
+    script:
+        "../../scripts/solve_shortcut.py"
+
+
+rule copy_design:
+    """The first case's design, where `chargeplan replay` users look for it."""
+    input:
+        plan.batch_files("site")[0],
+    output:
+        "<results>/site/design.json",
+    log:
+        "<results>/logs/site/copy_design.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        case=SITE_CASE.name,
+    script:
+        "../../scripts/copy_design.py"
+
+
+SITE_REPORT_DATA = {"record": rules.build_site_record.output[0]}
+if plan.settings("site").shortcut and SITE_CASE.parameters["replay"]:
+    SITE_REPORT_DATA["shortcut"] = rules.solve_shortcut.output.outcomes
+    SITE_REPORT_DATA["shortcut_bills"] = rules.solve_shortcut.output.bills
+
 plan.needs["site"] = Needs(
-    solve_data={"record": rules.build_site_record.output[0], **SITE_INPUTS},
-    report_data={"pv": "<results>/data/site/pv.parquet"},
+    solve_data={"pv": "<results>/data/site/pv.parquet", **SITE_INPUTS},
+    report_data=SITE_REPORT_DATA,
+    products=[rules.copy_design.output[0]] if not SITE_CASE.sweep else [],
     mem_mb=3000,
     minutes_per_case=30,
 )

@@ -1,142 +1,279 @@
-import json
+"""The advice, as the report gives it."""
 
-import numpy as np
+import json
+from types import SimpleNamespace
+
 import pandas as pd
 import pytest
 
-from chargeplan.api import InputError, bill, read_input
+from chargeplan.api import InputError, read_input
 from chargeplan.cli.init import sample_log
-from chargeplan.config.root import load_config
 from chargeplan.data import Data
-from chargeplan.locations import RESOURCES
-from chargeplan.models.sizing.arrays import Sizes
 from chargeplan.prices.synthetic import synthetic_year
-from chargeplan.readers.weather import read_weather
-from chargeplan.site.controller import replay
-from chargeplan.site.convex_terms import convex_terms
-from chargeplan.site.site import Site
-from chargeplan.studies.site.cases import solve_case
-from chargeplan.studies.site.inputs import record_of, tariff_for
+from chargeplan.storage import write_table
+from chargeplan.studies.core.cases import Origin, case_solver, solve_batch
+from chargeplan.studies.core.figures import write_figures
+from chargeplan.studies.core.results import Results
+from chargeplan.studies.core.sweeps import expand_cases
+from chargeplan.studies.core.tables import write_tables
+from chargeplan.studies.site.cases import solve_case, solve_shortcut
+from chargeplan.studies.site.findings import design_of
+from chargeplan.studies.site.inputs import record_of
+from tests.site.sites import (
+    ANNUITY,
+    EXAMPLE,
+    FILES,
+    FLAT,
+    LOSSLESS,
+    NO_PV,
+    daily_cars,
+    daily_load,
+    data_of,
+    settings_with,
+    site_of,
+    tables_of,
+    two_prices,
+)
 
-EXAMPLE = json.loads((RESOURCES / "example_tariff.json").read_text())
-HALVES = [[0] * 12 + [1] * 12] * 12
-FLAT = {"energyratestructure": [[{"rate": 0.2}]], "flatdemandstructure": [[{"rate": 25}]]}
-CONVEX_TARIFFS = {
-    "time of use": EXAMPLE,
-    "net metering": {**EXAMPLE, "dgrules": "Net Metering"},
-    "ratchet and window": {**FLAT, "lookbackpercent": 0.9, "lookbackrange": 3, "demandwindow": 60},
-    "rising tiers": {
-        "energyratestructure": [[{"rate": 0.05, "max": 9000}, {"rate": 0.3}]],
-        "demandratestructure": [[{"rate": 0}], [{"rate": 5, "max": 30}, {"rate": 30}]],
-        "demandweekdayschedule": HALVES,
-        "demandweekendschedule": HALVES,
-    },
-    "minimum": {**FLAT, "mincharge": 5000, "fixedchargefirstmeter": 3, "fixedchargeunits": "$/day"},
-}
+NOON_CAR = daily_cars((12, 1, 100))
+NOON_LOAD = daily_load({12: 100})
+CHEAP_ENERGY = {"energyratestructure": [[{"rate": 0.03}]]}
+SPIKY = pd.read_csv(FILES / "spiky_3days.csv")
 
 
-def settings_with(**changes):
-    return load_config({"site": {"step_minutes": 15, "replay": False, **changes}}).site
+def study(folder, record, tariff, *changes):
+    settings = settings_with(*changes)
+    tables = tables_of(record, tariff)
+    data = Data(tables | {"record": record_of(settings, Data(tables)).table()})
+    cases = {case.name: case.parameters for case in expand_cases("site", settings)}
+    rows = solve_batch(cases, case_solver("site", data), Origin({}, ""), folder / "cases")
+    assert "failed" not in set(rows["status"]), rows["notes"][0]
+    write_table(rows, folder / "cases/all.parquet")
+    results = Results("site", settings, data, [folder / "cases/all.parquet"])
+    write_tables(results, folder / "tables", folder / "section.json")
+    section = json.loads((folder / "section.json").read_text())
+    story = section["story"] or {"answer": "", "remarks": []}
+    return SimpleNamespace(
+        results=results,
+        case=rows.iloc[0],
+        answer=story["answer"],
+        remarks=" ".join(story["remarks"]),
+        shown={
+            table["name"]: pd.DataFrame(table["rows"], columns=table["columns"])
+            for table in section["tables"]
+        },
+        table=lambda name: pd.read_csv(folder / f"tables/{name}.csv", index_col=0),
+    )
 
 
 @pytest.fixture(scope="module")
-def weather():
-    return read_weather(None)
+def sample(tmp_path_factory):
+    return study(
+        tmp_path_factory.mktemp("sample"), sample_log(100), EXAMPLE, {"pv": {"max_kw": 50}}
+    )
 
 
-@pytest.fixture
-def site_data(tmp_path, weather):
-    """Twelve days of a made-up log, over the end of a month."""
+@pytest.mark.xdist_group("site sample")
+class TestOnSeveralMonths:
+    def test_the_headline_is_the_held_out_figure_with_its_worst_month(self, sample):
+        case, bills = sample.case, sample.table("bills").query("days_with_data >= 7")
+        saving = bills["bill_before_usd"] - bills["bill_when_unseen_usd"]
+        assert case["npv_usd"] == pytest.approx(
+            min(case["held_out_npv_usd"], case["fitted_npv_usd"])
+        )
+        assert case["npv_low_usd"] < case["npv_usd"] < case["npv_high_usd"]
+        assert f"took ${case['bill_saving_usd_per_year']:,.0f} a year off" in sample.answer
+        assert (
+            f"The worst month, {pd.Period(saving.idxmin()).strftime('%B %Y')}, saved"
+            f" ${saving.min():,.0f}" in sample.answer
+        )
+        assert "little or none of 8 of the year's months" in sample.remarks
 
-    def data(tariff=EXAMPLE, zone="America/New_York", **more):
-        log = sample_log(36)
-        log[log["start"] >= "2025-04-25"].to_csv(tmp_path / "log.csv", index=False)
-        (tmp_path / "rate.json").write_text(json.dumps(tariff))
-        tables = {
-            "weather": weather,
-            "sessions": read_input("sessions", tmp_path / "log.csv", timezone=zone),
+    def test_the_recommendation_is_no_worse_than_its_parts_nor_above_the_ceiling(self, sample):
+        value = sample.table("finances")["npv_usd"]
+        allowed = value[["Buying nothing", "PV alone", "Battery alone", "Battery and PV"]]
+        assert (
+            value["Design, causal controller"] == allowed.max() < value["Design, perfect foresight"]
+        )
+        assert sample.case["fitted_npv_usd"] < sample.case["ceiling_npv_usd"]
+        assert (
+            f"delivers {allowed.max() / value['Design, perfect foresight']:.0%} of"
+            in sample.remarks
+        )
+
+    def test_it_says_what_managed_charging_would_add(self, sample):
+        value = sample.table("finances")["npv_usd"]
+        added = value["Equipment and managed charging"] - value["Design, causal controller"]
+        assert sample.case["management"] == "none"
+        assert f"rises by ${added:,.0f}" in sample.remarks
+
+    def test_every_figure_is_drawn(self, sample, tmp_path):
+        write_figures(sample.results, [], tmp_path / "figures", tmp_path / "index.json")
+        assert {path.stem for path in (tmp_path / "figures").iterdir()} == {
+            "options",
+            "bills",
+            "worst_day",
+            "cash_balance",
+            "load_map",
         }
-        if tariff:
-            tables["tariff"] = read_input("tariff", tmp_path / "rate.json")
-        return Data(tables | more)
-
-    return data
 
 
-@pytest.mark.parametrize("name", CONVEX_TARIFFS)
-def test_the_optimisers_bill_is_the_true_bill(site_data, tmp_path, name):
-    data = site_data(CONVEX_TARIFFS[name])
-    result = solve_case(settings_with(), data)
-    schedule, bills = result.tables["schedule"], result.tables["bills"]
-    load = pd.DataFrame({"time": schedule["time"], "kw": schedule["buy_kw"] - schedule["sell_kw"]})
-    load.to_csv(tmp_path / "after.csv", index=False)
-    true = bill(data["tariff"], read_input("load", tmp_path / "after.csv"), whole_months=True)
-    assert result.summary["battery_kwh"] > 0
-    assert bills["optimiser_total"].dropna().tolist() == pytest.approx(
-        true["total"].tolist(), abs=0.01
+def test_on_a_regular_load_the_search_comes_near_the_optimum(tmp_path):
+    """The best limit is the mean load, and a short record buys some room on top."""
+    finance = {"finance": {"tax_credit": 0.3, "price_escalation": 0.03}}
+    done = study(tmp_path, NOON_LOAD, FLAT, LOSSLESS, NO_PV, finance)
+    growing = sum(1.03 ** (year - 1) / 1.04**year for year in range(1, 21))
+    best = (100 - 100 / 24) * (12 * 25 * growing - 0.7 * (695 + 3.6 + 300))
+    assert done.case["ceiling_npv_usd"] == pytest.approx(best, rel=0.01)
+    assert 0.95 * best < done.case["npv_usd"] < best
+    assert done.case["npv_usd"] == pytest.approx(
+        done.case["bill_saving_usd_per_year"] * growing - 0.7 * done.case["capital_usd"]
     )
-    assert not any("optimiser" in note for note in result.notes)
+    assert "This is untested" in done.answer
+    limits = done.shown["limits"].iloc[0]
+    assert list(limits[:4]) == ["Jan–Dec", "Every day", "00:00–24:00", 25]
+    assert limits["limit_kw"] == round(design_of(done.results).controller.limit_kw, 1)
 
 
-def test_falling_tiers_are_approximated_openly(site_data):
+def test_the_search_is_repeatable_and_follows_its_seed():
+    data = data_of(sample_log(10), FLAT)
+    sizes = [
+        solve_case(settings_with(NO_PV, {"seed": seed}), data).summary["battery_kwh"]
+        for seed in (0, 0, 1)
+    ]
+    assert sizes[0] == sizes[1] != sizes[2]
+
+
+def test_a_battery_is_bought_for_arbitrage_alone():
+    """Each kWh that is moved each day saves 0.5 $, and needs 1 kWh and a fifth of a kW."""
+    load = daily_load(dict.fromkeys(range(14, 19), 20))
+    case = solve_case(settings_with(LOSSLESS, NO_PV), data_of(load, two_prices(0.1, 0.6))).summary
+    best = 100 * (365 * 0.5 * ANNUITY - 698.6 - 300 / 5)
+    assert 0.9 * best < case["npv_usd"] <= best + 1
+
+
+def test_nothing_is_bought_when_nothing_pays(tmp_path):
+    done = study(tmp_path, NOON_CAR, CHEAP_ENERGY)
+    assert done.answer.startswith("Buy nothing.")
+    assert "even with perfect foresight" in done.answer
+    assert (done.case["capital_usd"], done.case["npv_usd"], done.case["status"]) == (
+        0,
+        0,
+        "optimal",
+    )
+
+
+def test_the_search_crosses_a_falling_tier(tmp_path):
+    tariff = json.loads((FILES / "falling_demand.json").read_text())
+    done = study(tmp_path, SPIKY, tariff, NO_PV, {"coupling": "dc"})
+    foresight = done.table("finances")["npv_usd"]["Design, perfect foresight"]
+    assert foresight == pytest.approx(480_565, rel=0.02)
+    assert done.answer.startswith("Buy a battery")
+    assert done.case["npv_usd"] > 0.8 * foresight
+    assert "ceiling" not in done.remarks
+    assert "no ceiling" in done.case["notes"]
+
+
+def test_the_search_crosses_a_tier_per_kw():
+    """At 10 kW, 1,000 kWh a month cost 0.3 $ and not 3,000, which saves 4,920 $ a year."""
     tiers = [{"rate": 0.3, "max": 100, "unit": "kWh/kW"}, {"rate": 0.1}]
-    result = solve_case(settings_with(), site_data({**FLAT, "energyratestructure": [tiers]}))
-    assert "cannot take falling tiers" in result.notes[0]
-    assert result.summary["npv_usd"] > 0
-
-
-def test_nothing_is_bought_when_nothing_pays(site_data):
-    summary = solve_case(
-        settings_with(replay=True), site_data({"energyratestructure": [[{"rate": 0.03}]]})
+    cheap = {"battery": {"energy_cost_per_kwh": 100, "power_cost_per_kw": 100}}
+    case = solve_case(
+        settings_with(LOSSLESS, NO_PV, cheap), data_of(NOON_LOAD, {"energyratestructure": [tiers]})
     ).summary
-    assert (summary["capital_usd"], summary["npv_usd"], summary["payback_years"]) == (0, 0, None)
+    assert case["npv_usd"] > 4920 * ANNUITY - 90 * 203.6
 
 
-def test_the_design_maximises_net_present_value_under_credit_and_escalation(site_data):
-    finance = {"tax_credit": 0.3, "price_escalation": 0.03}
-    summary = solve_case(settings_with(finance=finance), site_data()).summary
-    discounted = sum(1.03 ** (year - 1) / 1.04**year for year in range(1, 21))
-    assert summary["npv_usd"] == pytest.approx(
-        summary["savings_usd_per_year"] * discounted, rel=1e-6
+def test_a_time_limit_is_not_taken_for_a_finding(tmp_path):
+    done = study(tmp_path, NOON_CAR, FLAT, {"solver": {"time_limit_seconds": 1e-3}})
+    assert done.case["status"] == "time_limit"
+    assert done.answer.startswith("The time limit ended the search")
+    assert "Buy nothing" not in done.answer
+
+
+def test_required_pv_is_named_as_the_reason(tmp_path):
+    done = study(tmp_path, NOON_CAR, CHEAP_ENERGY, {"pv": {"min_kw": 20}})
+    assert done.answer.startswith("Buy 20 kW of PV. It does not pay for itself, but site.pv.min_kw")
+    assert done.case["capital_usd"] == 20 * 2277
+
+
+def test_an_import_limit_that_nothing_keeps_is_dated_and_measured(tmp_path):
+    load = daily_load({12: 50})
+    load.loc[load["time"] == "2025-04-09 12:00", "kw"] = 130
+    limits = {"grid": {"import_limit_kw": 80}, "battery": {"max_power_kw": 20}}
+    done = study(tmp_path, load, CHEAP_ENERGY, LOSSLESS, NO_PV, limits)
+    assert (
+        "on 1 day(s) and by 30.0 kWh in all. The worst is 30.0 kW too much, on 09 April 2025 at 12:"
+        in done.remarks
     )
+    assert list(done.table("over_limit").index) == ["2025-04-09"]
 
 
-def test_foresight_bounds_the_other_outcomes_and_limits_hold(site_data):
-    result = solve_case(settings_with(replay=True, grid={"export_limit_kw": 0}), site_data())
-    value, schedule = (
-        result.tables["outcomes"].set_index("outcome")["npv_usd"],
-        result.tables["schedule"],
+def test_drivers_time_counts_in_the_value_but_not_in_the_bill(tmp_path):
+    fixed = {"grid": {"import_limit_kw": 80}, "battery": {"max_power_kw": 0}}
+    done = study(tmp_path, NOON_CAR, CHEAP_ENERGY, LOSSLESS, NO_PV, fixed)
+    assert done.case["bill_saving_usd_per_year"] == pytest.approx(0, abs=0.01)
+    assert done.case["npv_usd"] == pytest.approx(-365 * 0.2 * 20 * ANNUITY)
+    assert "Drivers lose 12.0 minutes a session" in done.answer
+
+
+def test_scheduling_alone_is_recommended_at_a_workplace(tmp_path):
+    log = daily_cars((8, 8, 20), power_kw=10)
+    changes = {"charging": {"management": "schedule"}, "record": {"session_power": "logged"}}
+    done = study(tmp_path, log, FLAT, NO_PV, changes, {"battery": {"energy_cost_per_kwh": 5000}})
+    assert done.answer.startswith("Buy no equipment, and schedule")
+    assert done.case["bill_saving_usd_per_year"] == pytest.approx(12 * 25 * (10 - 2.5), rel=0.03)
+    assert done.case["ceiling_npv_usd"] == pytest.approx(12 * 25 * (10 - 2.5) * ANNUITY, rel=0.01)
+    assert "known when it plugs in" in done.remarks
+
+
+def test_given_equipment_is_judged_as_it_is(tmp_path):
+    design = {"design": {"battery_kwh": 40, "battery_kw": 40}}
+    done = study(tmp_path, NOON_LOAD, FLAT, LOSSLESS, design)
+    assert (done.case["battery_kwh"], done.case["battery_kw"], done.case["pv_kw"]) == (40, 40, 0)
+    assert 0.8 * 12 * 25 * 40 < done.case["bill_saving_usd_per_year"] <= 12 * 25 * 40 + 0.01
+
+
+def test_an_export_price_above_the_import_price_is_answered_and_named(tmp_path):
+    done = study(tmp_path, SPIKY, json.loads((FILES / "sell_above_buy.json").read_text()))
+    assert done.case["status"] == "feasible"
+    assert done.case["pv_kw"] > 0
+    assert "exports earn more than imports cost" in done.case["notes"]
+
+
+def test_named_cases_and_sweeps_are_in_the_report(tmp_path):
+    cases = {
+        "cases": {"roof": {"pv.min_kw": 5}},
+        "sweeps": {"least": {"parameter": "pv.min_kw", "values": [1, 2]}},
+    }
+    done = study(tmp_path, NOON_LOAD, CHEAP_ENERGY, {"battery": {"max_power_kw": 0}}, cases)
+    assert done.shown["cases"].set_index("case")["pv_kw"].to_dict() == {"recommended": 0, "roof": 5}
+    assert list(done.shown["sweep_least"]["capital_usd"]) == [2277, 2 * 2277]
+
+
+def test_the_shortcut_promises_more_than_its_design_delivers():
+    rows, _ = solve_shortcut(settings_with(NO_PV), data_of(sample_log(30), EXAMPLE))
+    peak_kw = rows.set_index("outcome")["peak_kw"]
+    assert peak_kw["shortcut_promise"] < peak_kw["shortcut_foresight"] <= peak_kw["shortcut_causal"]
+
+
+def test_managing_meter_data_is_refused():
+    with pytest.raises(InputError, match=r"site\.charging\.management.*Give inputs\.sessions"):
+        solve_case(settings_with({"charging": {"management": "share"}}), data_of(NOON_LOAD))
+
+
+def test_market_prices_are_per_mwh():
+    prices = synthetic_year("ercot_day_ahead", 0).assign(price_per_mwh=40.0)
+    site = site_of(daily_cars((12, 1, 90.25)), None, prices=prices)
+    assert site.bills_before["total"][0] == pytest.approx(3 * 40 + 100 * 10)
+
+
+def test_the_record_keeps_the_logs_energy_and_says_how_prices_were_lined_up():
+    data = data_of(
+        sample_log(36), None, "America/New_York", prices=synthetic_year("ercot_day_ahead", 0)
     )
-    assert value["foresight"] > value["shortcut_foresight"] > 0
-    assert value["foresight"] > value["causal"]
-    assert schedule["sell_kw"].max() < 1e-6
-    assert schedule["causal_grid_kw"].min() >= 0
-
-
-def test_changing_later_days_leaves_the_controllers_earlier_actions(site_data):
-    data, settings = site_data(), settings_with(step_minutes=5)
-    sizes, noon_of_day_eight = Sizes(200, 140, 120, 30), 7 * 288 + 144
-
-    def actions(later_factor):
-        site = Site(record_of(settings, data), tariff_for(settings, data), settings, True)
-        for series in (site.demand_kw, site.sun):
-            series.ravel()[noon_of_day_eight:] *= later_factor
-        terms = convex_terms(site.tariff, site.usages(site.demand_kw))
-        run = replay(site.problem(terms, site.every_day(), site.month_weights.to_dict()), sizes)
-        assert -1e-9 <= run.stored_kwh.min() <= run.stored_kwh.max() <= 140 + 1e-9
-        assert np.abs(run.battery_kw).max() <= 120
-        return np.split(run.battery_kw.ravel(), [noon_of_day_eight])
-
-    (earlier, later), (earlier_changed, later_changed) = actions(1), actions(1.9)
-    assert earlier.any()
-    assert np.array_equal(earlier, earlier_changed)
-    assert not np.array_equal(later, later_changed)
-
-
-def test_the_record_keeps_the_logs_energy_and_says_how_prices_were_lined_up(site_data):
-    data = site_data(None, prices=synthetic_year("ercot_day_ahead", 0))
-    record = record_of(settings_with(), data)
-    assert record["demand_kw"].sum() / 60 == pytest.approx(
+    record = record_of(settings_with(), data).table()
+    assert record["demand_kw"].sum() / 4 == pytest.approx(
         data["sessions"]["energy_kwh"].sum(), rel=0.005
     )
     assert (
@@ -147,58 +284,32 @@ def test_the_record_keeps_the_logs_energy_and_says_how_prices_were_lined_up(site
     assert by_hour.idxmax() in (12, 13)  # solar noon is at 13:17 on the summer clock
 
 
-def test_lining_files_up_needs_the_time_zone(site_data):
-    data = site_data(None, zone=None, prices=synthetic_year("ercot_day_ahead", 0))
+def test_lining_files_up_needs_the_time_zone():
+    data = data_of(NOON_CAR, None, None, prices=synthetic_year("ercot_day_ahead", 0))
     with pytest.raises(InputError, match=r"Set inputs\.sessions\.timezone"):
         record_of(settings_with(), data)
 
 
-def test_meter_data_is_billed_before_as_it_was_metered(tmp_path, weather):
-    times = pd.date_range("2024-03-01", "2024-03-09", freq="30min", inclusive="left")
-    pd.DataFrame({"time": times, "kwh": 5 + 40 * (times.hour == 17)}).to_csv(
-        tmp_path / "meter.csv", index=False
-    )
-    load, tariff = (
-        read_input("load", tmp_path / "meter.csv"),
-        read_input("tariff", RESOURCES / "example_tariff.json"),
-    )
-    result = solve_case(settings_with(), Data({"load": load, "tariff": tariff, "weather": weather}))
-    assert result.tables["bills"]["recorded_days_total"].iloc[0] == pytest.approx(
-        bill(tariff, load)["total"].sum()
-    )
-
-
-@pytest.fixture
-def one_car_a_day(tmp_path, weather):
-    """April's result for 90.25 kWh from 12:00 to 13:00, which is 100 kW at the meter."""
-
-    def result(tariff=None, prices=None):
-        noon = pd.date_range("2025-04-01 12:00", periods=30)
-        log = pd.DataFrame({"start": noon, "end": noon + pd.Timedelta(hours=1), "kwh": 90.25})
-        log.to_csv(tmp_path / "log.csv", index=False)
-        tables = {"sessions": read_input("sessions", tmp_path / "log.csv", timezone="UTC")}
-        if tariff:
-            (tmp_path / "rate.json").write_text(json.dumps(tariff))
-            tables["tariff"] = read_input("tariff", tmp_path / "rate.json")
-        else:
-            tables["prices"] = synthetic_year("ercot_day_ahead", 0).assign(price_per_mwh=prices)
-        return solve_case(settings_with(pv={"max_kw": 0}), Data(tables | {"weather": weather}))
-
-    return result
-
-
-def test_a_years_bill_is_twelve_months_with_converter_losses(one_car_a_day):
-    before = one_car_a_day(FLAT).tables["outcomes"].iloc[0]
-    assert before["bill_usd_per_year"] == pytest.approx(12 * (3000 * 0.2 + 100 * 25))
-
-
-def test_market_prices_are_per_mwh(one_car_a_day):
-    before = one_car_a_day(prices=40.0).tables["outcomes"].iloc[0]
-    assert before["bill_usd_per_year"] == pytest.approx(12 * (3 * 40 + 100 * 10))
-
-
-def test_the_optimiser_prices_a_month_in_the_tier_that_it_reaches(one_car_a_day):
-    tiers = [{"rate": 0.3, "max": 1000}, {"rate": 0.1, "max": 9000}, {"rate": 0.05}]
-    result = one_car_a_day({**FLAT, "energyratestructure": [tiers]})
-    assert set(result.tables["schedule"]["price_per_kwh"]) == {0.1}
-    assert result.summary["largest_bill_difference_usd"] < 0.005
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("file", "reading", "tariff", "least_usd"),
+    [
+        ("epfl_desl_level3.xlsx", {"timezone": "Europe/Zurich"}, "sce_tou_8_d", (530e3, 575e3)),
+        ("epfl_desl_level3.xlsx", {"timezone": "Europe/Zurich"}, "pge_a10_tou", (235e3, 290e3)),
+        (
+            "perth_kinross_2016_2017.csv",
+            {"timezone": "Europe/London", "where": {"Model": ["Rapid"]}},
+            "sce_tou_8_d",
+            (440e3, 460e3),
+        ),
+    ],
+)
+def test_the_held_out_value_on_real_logs(real_data, file, reading, tariff, least_usd):
+    tables = tables_of(NOON_CAR) | {
+        "sessions": read_input("sessions", real_data / "sessions" / file, **reading),
+        "tariff": read_input("tariff", real_data / "tariffs" / f"{tariff}.json"),
+    }
+    result = solve_case(settings_with(NO_PV, {"step_minutes": 1, "coupling": "dc"}), Data(tables))
+    value = result.tables["outcomes"].set_index("outcome")["npv_usd"]
+    assert least_usd[0] < value["battery"] < value["foresight"]
+    assert least_usd[1] < value["together"]

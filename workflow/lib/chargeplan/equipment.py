@@ -14,7 +14,8 @@ class Converters(Strict):
     ac_dc_efficiency: Efficiency
     """The share of power that passes the converter between the grid's AC and DC."""
     dc_dc_efficiency: Efficiency
-    """The share of power that passes the converter from there to the site's DC bus."""
+    """The share of power that passes the DC-to-DC converter, between the AC converter and the
+    bus."""
 
     @property
     def efficiency(self) -> float:
@@ -46,7 +47,8 @@ class BatteryTerms(Strict):
     max_energy_change_kwh_per_minute: NonNegative
     """The stored energy rises or falls no faster than this."""
     cycle_life: Annotated[list[CyclePoint], Field(min_length=2, max_length=100)] | None = None
-    """The cycles that the battery survives, by rising depth. With null it does not age."""
+    """Entries of `depth_of_discharge`, rising, and the `cycles` that the battery survives at it.
+    With null it does not age."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:

@@ -29,9 +29,14 @@ class Terms(Strict):
         return (1 + self.price_escalation) ** np.arange(float(self.lifetime_years))
 
     @property
+    def annuity(self) -> float:
+        """The present value of 1 a year."""
+        return float(self.discounts.sum())
+
+    @property
     def bill_weight(self) -> float:
         """The level yearly amount that is worth as much as a first-year bill of 1."""
-        return float(self.growth @ self.discounts / self.discounts.sum())
+        return float(self.growth @ self.discounts / self.annuity)
 
 
 def cash_flows(terms: Terms, capital: float, upkeep: float, saving: float) -> Floats:
@@ -49,7 +54,7 @@ def appraise(
 ) -> dict[str, float | None]:
     """Bills, upkeep and energy are the first year's. A figure that does not exist is None."""
     flows = cash_flows(terms, capital, upkeep, bill_before - bill_after)
-    level_cost = -flows[0] / terms.discounts.sum() + upkeep + bill_after * terms.bill_weight
+    level_cost = -flows[0] / terms.annuity + upkeep + bill_after * terms.bill_weight
     rate = internal_rate(flows)
     return {
         "capital_usd": capital,

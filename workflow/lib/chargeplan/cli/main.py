@@ -13,6 +13,13 @@ from pathlib import Path
 from chargeplan.errors import ChargeplanError
 from chargeplan.readers.catalogue import KINDS
 
+_REPLAY_FILES = {
+    "sessions": "a charging log",
+    "load": "meter data: of the whole site, or with --sessions of the building beside the chargers",
+    "weather": "by default, the weather that the design was made with",
+    "prices": "market prices; by default, those that the design was made with",
+}
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     given = list(sys.argv[1:] if arguments is None else arguments)
@@ -65,7 +72,15 @@ def _parser() -> argparse.ArgumentParser:
     init = commands.add_parser("init", help="write a config for your own site, with sample files")
     init.add_argument("folder", type=Path)
 
-    for command in (inspect, bill):
+    replay = commands.add_parser("replay", help="run a site's design on other data")
+    replay.add_argument("design", type=Path, help="results/site/design.json of a site run")
+    for kind, meaning in _REPLAY_FILES.items():
+        replay.add_argument(f"--{kind}", nargs="+", metavar="FILE", help=meaning)
+    replay.add_argument(
+        "--out", type=Path, required=True, metavar="FOLDER", help="write the schedule here"
+    )
+
+    for command in (inspect, bill, replay):
         command.add_argument("--select", metavar="NAME", help="the zone or station to keep")
         command.add_argument("--timezone", metavar="ZONE", help="such as America/Denver")
         command.add_argument(
@@ -75,6 +90,6 @@ def _parser() -> argparse.ArgumentParser:
             metavar="KEY=VALUE",
             help="any other key of an input's config entry, such as day_first=true",
         )
-    for command in (solve, inspect, bill):
+    for command in (solve, inspect, bill, replay):
         command.add_argument("--json", action="store_true", help="print one JSON object")
     return parser

@@ -13,8 +13,11 @@ from chargeplan.schema import Plain, merged, validate
 Entry = TypeVar("Entry", bound=Source)
 
 
-def source_from(schema: type[Entry], paths: list[str], options: argparse.Namespace) -> Entry:
-    entry: Plain = {"path": paths}
+def source_from(
+    schema: type[Entry], paths: list[str], options: argparse.Namespace, known: Plain | None = None
+) -> Entry:
+    """The flags override what is `known`. A `--set` with an empty value removes its key."""
+    entry: Plain = {**(known or {}), "path": paths}
     for flag in ("select", "timezone"):
         if getattr(options, flag) is not None and flag in schema.model_fields:
             entry[flag] = getattr(options, flag)
@@ -22,6 +25,9 @@ def source_from(schema: type[Entry], paths: list[str], options: argparse.Namespa
         dotted, equals, value = assignment.partition("=")
         if not equals:
             raise InputError(f'--set "{assignment}" has no value. Write it like day_first=true.')
+        if not value:
+            entry.pop(dotted, None)
+            continue
         for key in reversed(dotted.split(".")):
             value = {key: value}
         entry = merged(entry, value)

@@ -156,9 +156,9 @@ def _reference() -> str:
     tables = {
         "Top level": _rows(config),
         "An entry of `inputs`": _own_rows(Source),
-        "Further keys of prices, loads, logs and arrivals": _own_rows(TableSource, Source),
-        "Further keys of logs": _own_rows(SessionSource, TableSource),
-        "Further keys of weather": _own_rows(WeatherSource, Source),
+        "In an entry for prices, load, sessions or arrivals": _own_rows(TableSource, Source),
+        "In an entry for sessions": _own_rows(SessionSource, TableSource),
+        "In an entry for weather": _own_rows(WeatherSource, Source),
         "An entry of `sweeps`": _own_rows(Sweep),
         **{f"`{study}`": _rows(getattr(config, study)) for study in STUDIES},
     }

@@ -14,14 +14,17 @@ STUDIES = ("site", "sizing", "bidding", "dispatch", "bays", "exchange")
 
 
 def _plain_folder(name: str) -> str:
-    if not name or name.endswith("/") or name.startswith("~") or {"{", "}"} & set(name):
-        raise ValueError("give a folder such as results/cheap, with no ~, braces or final slash.")
+    if not name or name.endswith("/") or name.startswith(("~", "./")) or {"{", "}"} & set(name):
+        raise ValueError(
+            "give a folder such as results/cheap, with no ~, ./, braces or final slash."
+        )
     return name
 
 
 class TravelSettings(Strict):
     generated_days: Annotated[int, Field(ge=100, le=2_000_000)] = 50_000
-    """Weekdays, and as many weekend days, drawn from the statistics when there is no file."""
+    """The number of vehicle weekdays, and of weekend days, to draw from the built-in statistics
+    when there is no travel file."""
 
 
 class ReportSettings(Strict):
@@ -33,7 +36,8 @@ class ReportSettings(Strict):
 
 class PathVariables(Strict):
     results: Annotated[str, AfterValidator(_plain_folder)] = "results"
-    """The folder for every output. Give each scenario its own to keep them side by side."""
+    """The folder for every output but downloads/, which is shared. Give each scenario its own to
+    keep them side by side."""
 
 
 class Common(Strict):

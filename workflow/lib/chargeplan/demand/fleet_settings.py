@@ -31,6 +31,7 @@ class FleetSettings(Strict):
     shortest_stop_minutes: Annotated[float, Field(ge=0, le=1440)] = 10.0
     """The shortest stop at which a driver plugs in."""
     plug_in_below_soc: Fraction = 1.0
-    """Drivers plug in when their charge is below this. No setting moves the load more."""
+    """Drivers plug in when their charge is below this share of the battery. No setting moves the
+    load more."""
     survey_shift_minutes: Annotated[float, Field(ge=0, le=240)] = 15.0
     """A surveyed day is moved at random by up to this, as respondents round their times."""

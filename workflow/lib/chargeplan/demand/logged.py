@@ -1,32 +1,96 @@
-"""The load that a charging log implies."""
+"""The cars of a charging log, and the load that they make."""
+
+import heapq
+from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from chargeplan.vectors import Floats
+from chargeplan.vectors import Flags, Floats, Indices
+
+_SAME_MOMENT_HOURS = 1e-6
 
 
-def logged_energy_kwh(
-    sessions: pd.DataFrame, starts: pd.DatetimeIndex, at_logged_power: bool = False
-) -> Floats:
-    """The energy in the minute from each of these UTC moments, which lie on whole minutes.
+class Cars(NamedTuple):
+    """Sessions by arrival. Times are hours from the start of the first day."""
 
-    A session draws its mean power over its charging time. With `at_logged_power` it draws the
-    log's power from its start until it has its energy, where that is faster.
-    """
-    energy_kwh, hours = sessions["energy_kwh"].to_numpy(), sessions["charging_hours"].to_numpy()
-    if at_logged_power:
-        hours = np.fmin(hours, energy_kwh / sessions["power_kw"].where(sessions["power_kw"] > 0))
-    origin = min(starts.min(), sessions["start_utc"].min().floor("min"))
-    minute = pd.Timedelta(minutes=1)
-    opens = np.asarray((sessions["start_utc"] - origin) / minute)
-    closes = opens + 60 * np.asarray(hours)
-    wanted = np.asarray((starts - origin) // minute)
-    changes = np.zeros(int(max(closes.max(), wanted.max())) + 3)
-    for edges, sign in ((opens, 1), (closes, -1)):
-        whole, part = np.divmod(edges, 1)
-        rate = sign * energy_kwh / (closes - opens)
-        np.add.at(changes, whole.astype(int), rate * (1 - part))
-        np.add.at(changes, whole.astype(int) + 1, rate * part)
-    # Rounding leaves idle minutes at exactly zero, which lets the model merge them.
-    return np.cumsum(changes).round(9).clip(0)[wanted]
+    arrival: Floats
+    departure: Floats
+    energy_kwh: Floats
+    power_kw: Floats
+    """What the car drew, from its arrival until it had its energy."""
+    highest_kw: Floats
+    """The most that it is known to take."""
+    station: Indices
+
+    @classmethod
+    def none(cls) -> "Cars":
+        empty = np.empty(0)
+        return cls(empty, empty, empty, empty, empty, np.empty(0, dtype=np.intp))
+
+    @classmethod
+    def of(cls, sessions: pd.DataFrame, arrival: Floats, at_logged_power: bool) -> "Cars":
+        """A car draws its mean power, or with `at_logged_power` the log's where that is more."""
+        energy_kwh, hours = sessions["energy_kwh"], sessions["charging_hours"]
+        least_hours = np.fmin(
+            hours, energy_kwh / sessions["power_kw"].where(sessions["power_kw"] > 0)
+        )
+        stay_hours = (sessions["end_utc"] - sessions["start_utc"]) / pd.Timedelta(hours=1)
+        cars = cls(
+            arrival=arrival,
+            departure=arrival + np.maximum(stay_hours, hours).to_numpy(),
+            energy_kwh=energy_kwh.to_numpy(),
+            power_kw=(energy_kwh / (least_hours if at_logged_power else hours)).to_numpy(),
+            highest_kw=(energy_kwh / least_hours).to_numpy(),
+            station=pd.factorize(sessions["station"].str.lower())[0],
+        )
+        return cars.take(np.argsort(arrival, kind="stable"))
+
+    @property
+    def charging_hours(self) -> Floats:
+        return self.energy_kwh / self.power_kw
+
+    def take(self, which: Indices | Flags) -> "Cars":
+        return Cars._make(column[which] for column in self)
+
+    def later_by(self, hours: Floats | float) -> "Cars":
+        return self._replace(arrival=self.arrival + hours, departure=self.departure + hours)
+
+    def until(self, end: Floats | float) -> "Cars":
+        """Without what happens after the end."""
+        return self._replace(
+            departure=np.minimum(self.departure, end),
+            energy_kwh=np.minimum(self.energy_kwh, self.power_kw * (end - self.arrival)),
+        )
+
+    def load_kw(self, steps: int, step_hours: float) -> Floats:
+        """Their mean power in each step, with nobody held back."""
+        opens = self.arrival / step_hours
+        closes = opens + self.charging_hours / step_hours
+        changes = np.zeros(steps + 3)
+        for edges, sign in ((opens, 1), (closes, -1)):
+            whole, part = np.divmod(np.minimum(edges, steps).round(7), 1)
+            np.add.at(changes, whole.astype(int), sign * self.power_kw * (1 - part))
+            np.add.at(changes, whole.astype(int) + 1, sign * self.power_kw * part)
+        # Rounding leaves idle steps at exactly zero.
+        return np.cumsum(changes).round(8).clip(0)[:steps]
+
+    def ports(self) -> Indices:
+        """Each car takes the port of its station that has been free longest.
+
+        A station has as many ports as it has had cars at once, so no later car has a say.
+        """
+        free_from: dict[int, list[tuple[float, int]]] = defaultdict(list)
+        ports, count = [], 0
+        for arrival, departure, station in zip(
+            self.arrival, self.departure, self.station, strict=True
+        ):
+            known = free_from[station]
+            if known and known[0][0] <= arrival + _SAME_MOMENT_HOURS:
+                port = heapq.heappop(known)[1]
+            else:
+                port, count = count, count + 1
+            heapq.heappush(known, (departure, port))
+            ports.append(port)
+        return np.array(ports, dtype=np.intp)

@@ -21,7 +21,7 @@ Spread = Annotated[float, Field(ge=0, le=1440)]
 
 class VehicleClass(Strict):
     count: Count
-    """The vehicles of this class that may visit on a day."""
+    """The number of vehicles of this class that may visit on a day."""
     battery_kwh: Annotated[float, Field(ge=1, le=5000)]
     """The capacity of such a vehicle's battery."""
     kwh_per_mile: Annotated[float, Field(ge=0.01, le=50)]
@@ -49,9 +49,11 @@ class StationSettings(Strict):
     target_soc_sd: Fraction = 0.1
     """The standard deviation of the charge at which a driver leaves."""
     min_soc: Fraction = 0.1
-    """The lowest threshold, target or charge at departure that a vehicle can have."""
+    """The floor, as a share of the battery, under a driver's drawn starting charge, plug-in
+    threshold and target."""
     max_soc: Annotated[float, Field(gt=0, le=0.99)] = 0.9
-    """The highest threshold, target or charge at departure that a vehicle can have."""
+    """The cap, as a share of the battery, on a driver's drawn starting charge, plug-in threshold
+    and target."""
     commuter_departure: ClockTime | None = None
     """Commuters' mean weekday departure. By default it is the survey file's, or else "06:52"."""
     commuter_departure_sd_minutes: Spread | None = None

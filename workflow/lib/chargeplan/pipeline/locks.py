@@ -23,13 +23,20 @@ def guard_locks(results: Path) -> None:
         if (mark, host) == (_MARK, _this_host()):
             if _start_of(int(pid)) not in (start, ""):
                 lock.unlink(missing_ok=True)
-        elif lock.match("*.output.lock") and f"\n{results}/" in f"\n{text}":
-            owner = f"process {pid} on {host.split('/')[0]}" if mark == _MARK else "another run"
-            print(
-                f"{lock}: {owner} has locked files in {results}/, and may still be at work. Wait "
-                "for it; or, if it has ended, run once with --unlock and then as before.",
-                file=sys.stderr,
+                continue
+            notice = (
+                f"process {pid} is at work in {results}/. Wait for it, or give this run another"
+                " pathvars.results."
             )
+        else:
+            owner = f"process {pid} on {host.split('/')[0]}" if mark == _MARK else "another run"
+            notice = (
+                f"{owner} has locked files in {results}/, and may still be at work. Wait for it;"
+                " or, if no run is at work in this folder, run once with --unlock and then as"
+                " before."
+            )
+        if lock.match("*.output.lock") and f"\n{results}/" in f"\n{text}":
+            print(f"{lock}: {notice}", file=sys.stderr)
     _sign_locks(f"{_MARK} {_this_host()} {os.getpid()} {_start_of(os.getpid())}")
 
 

@@ -27,6 +27,8 @@ class Needs:
     """Tables by name for `solve_case`. An empty list stands for an input that was not given."""
     report_data: dict[str, str | list[str]] = field(default_factory=dict)
     """Further tables for the tables and figures. Their sources and notes are reported."""
+    products: list[str] = field(default_factory=list)
+    """Further files that belong to the finished study."""
     mem_mb: int = 1000
     minutes_per_case: float = 0.5
 

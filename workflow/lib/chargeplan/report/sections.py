@@ -20,6 +20,8 @@ class Story:
     """Two or three sentences with this run's numbers."""
     key_figures: Sequence[tuple[str, str]] = ()
     """Up to four (value with unit, what it is)."""
+    remarks: Sequence[str] = ()
+    """What must be read with the answer, and so stands beside it."""
     assumptions: Sequence[str] = ()
     errata: Sequence[str] = ()
     """Where the paper is wrong, and what is done instead."""
@@ -35,6 +37,8 @@ class Table:
     """Columns are snake_case and end in their unit; the report makes headings of them."""
     note: str = ""
     in_report: bool = True
+    shown: Sequence[str] | None = None
+    """The columns for the report, if not all. The file has every one."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""A utility tariff as the convex terms that the optimiser takes."""
+"""A utility tariff as the convex terms that a linear programme takes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -13,14 +13,6 @@ from chargeplan.tariffs import rates
 from chargeplan.tariffs.bill import billing_demand_kw
 from chargeplan.tariffs.metering import Usage, periods_at
 from chargeplan.tariffs.rates import Ladder
-
-_TIERS = (
-    "The optimiser cannot take falling tiers, tiers per kW, or tiers shared among periods. It "
-    "prices each month at the tier that the month ends in, and solves again if that changes, so "
-    "its gap is certified for those prices. Every bill shown is the true one."
-)
-_HOURLY = "The optimiser nets exports minute by minute; the true bill, shown here, nets each hour."
-_ANNUAL = "The optimiser ignores the annual minimum charge; every bill shown includes it."
 
 
 @dataclass
@@ -59,15 +51,6 @@ def convex_terms(tariff: UtilityTariff, usages: Sequence[Usage]) -> dict[pd.Peri
         _add_energy(terms, tariff, usage, billed_kw, flat)
         result[month] = terms
     return result
-
-
-def approximations(tariff: UtilityTariff, terms: dict[pd.Period, MonthTerms]) -> list[str]:
-    applies = {
-        _TIERS: any(month.approximate for month in terms.values()),
-        _HOURLY: tariff.dgrules == "net billing hourly",
-        _ANNUAL: rates.annual_minimum(tariff) is not None,
-    }
-    return [note for note, holds in applies.items() if holds]
 
 
 def _periods(tariff: UtilityTariff, kind: str, month: pd.Period) -> list[int]:

@@ -1,27 +1,108 @@
-"""The paper's eight typical days, taken from a real record."""
+"""The common shortcut: size on eight typical days, as the sizing paper does."""
+
+from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
+from chargeplan.equipment import scaled_costs
+from chargeplan.models.sizing.problem import SizingProblem
 from chargeplan.prices.market import season_of
 from chargeplan.scenarios import representative_days
-from chargeplan.site.site import ModelDay, Site
+from chargeplan.schema import Plain, validate
+from chargeplan.site.convex_terms import MonthTerms, convex_terms
+from chargeplan.site.site import Site
+from chargeplan.tariffs.metering import periods_at
 
 
-def typical_days(site: Site) -> tuple[list[ModelDay], dict[pd.Period, float]]:
-    """The medoid weekday and weekend day of each season, and the months that stand for them.
+@dataclass(frozen=True)
+class Shortcut:
+    problem: SizingProblem
+    fixed_per_year: float
+    """The part of the bill that the problem leaves out."""
 
-    A season is billed on the terms of its best-recorded month.
-    """
-    seasons, weekend = season_of(site.dates), site.dates.day_of_week >= 5
-    hourly_kw = site.demand_kw.reshape(len(site.dates), 24, -1).mean(axis=2)
-    days, weights = [], {}
+
+def eight_days(site: Site) -> Shortcut:
+    """The medoid weekday and weekend day of each season, on its best-recorded month's terms."""
+    year, timeline = site.year, site.year.timeline
+    dates, month_of_day = timeline.demand.dates, timeline.month_of_day
+    terms = [
+        each
+        for run in year.usages(site.unaided_kw)
+        for each in convex_terms(site.tariff, run).values()
+    ]
+    seasons, weekend = season_of(dates), dates.day_of_week >= 5
+    hourly_kw = site.unaided_kw.reshape(len(dates), 24, -1).mean(axis=2)
+    day_weights = (year.weights * timeline.scale)[month_of_day]
+    days, named, months_per_season = [], {}, {}
     for season in dict.fromkeys(seasons):
-        recorded = site.months[seasons == season].value_counts().sort_index()
-        month = recorded.idxmax()
-        weights[month] = float(site.month_weights[recorded.index].sum())
+        months, counts = np.unique(month_of_day[seasons == season], return_counts=True)
+        month = months[counts.argmax()]
+        name = str(timeline.months[month])
+        named[name], months_per_season[name] = terms[month], float(year.weights[months].sum())
         for day_type in (False, True):
             if (group := np.flatnonzero((seasons == season) & (weekend == day_type))).size:
-                medoid = group[representative_days(hourly_kw[group], 1).rows[0]]
-                days.append(ModelDay(int(medoid), month, float(site.day_weights[group].sum())))
-    return days, weights
+                row = group[representative_days(hourly_kw[group], 1).rows[0]]
+                weight = {"season": name, "days_per_year": float(day_weights[group].sum())}
+                days.append(weight | _day(site, row, timeline.months[month].month, terms[month]))
+    content = {**_equipment(site), "tariff": _tariff(site, named, months_per_season), "days": days}
+    fixed = sum(months * named[name].constant for name, months in months_per_season.items())
+    return Shortcut(validate(SizingProblem, content, "the eight days' sizing problem"), fixed)
+
+
+def _equipment(site: Site) -> Plain:
+    """The sizing model has one bus, so converters on the battery's side join its own losses."""
+    description, plant, finance = site.description, site.plant, site.description.finance
+    content = description.model_dump(include={"step_minutes", "battery", "pv", "grid"})
+    content["finance"] = finance.model_dump(include={"lifetime_years", "interest_rate"})
+    content["converters"] = {"ac_dc_efficiency": plant.grid_efficiency, "dc_dc_efficiency": 1}
+    # Dividing costs by the bill's growth gives the same optimum as growing every price.
+    scales = (1 - finance.tax_credit) / finance.bill_weight, 1 / finance.bill_weight
+    content["pv"] = scaled_costs(content["pv"], *scales)
+    content["battery"] = scaled_costs(content["battery"], *scales) | {
+        "max_power_kw": site.most_power_kw,
+        "charge_efficiency": plant.charge_efficiency * plant.device_efficiency,
+        "discharge_efficiency": plant.discharge_efficiency * plant.device_efficiency,
+    }
+    return content
+
+
+def _tariff(site: Site, terms: dict[str, MonthTerms], months_per_season: dict[str, float]) -> Plain:
+    demand_charges = [
+        charge.model_copy(
+            update={"ratchet": {m: s for m, s in charge.ratchet.items() if m in terms}}
+        )
+        for month in terms.values()
+        for charge in month.demand_charges
+    ]
+    return {
+        "window_minutes": site.tariff.window_minutes,
+        "monthly_charge_per_kw": 0,
+        "annual_charge_per_kw": 0,
+        "months_per_season": months_per_season,
+        "demand_charges": demand_charges,
+        "energy_charges": [charge for month in terms.values() for charge in month.energy_charges],
+        "minimum_bill": {name: m.minimum - m.constant for name, m in terms.items() if m.minimum},
+    }
+
+
+def _day(site: Site, row: int, month: int, terms: MonthTerms) -> Plain:
+    timeline, window = site.year.timeline, site.tariff.window_minutes
+    date, minutes = timeline.demand.dates[row], np.arange(0, 1440, timeline.step_minutes)
+    calendar = month, date.day_of_week >= 5
+    energy = periods_at(site.tariff, "energy", *calendar, minutes // 60).tolist()
+    buy, sell = (
+        timeline.market_price[row] + [by[p] for p in energy]
+        for by in (terms.buy_price, terms.sell_price)
+    )
+    return {
+        "name": f"{date:%Y-%m-%d}",
+        "demand_kw": (site.unaided_kw[row] * site.plant.grid_efficiency).tolist(),
+        "pv_kw_per_kw": (timeline.sun[row] * site.plant.device_efficiency).tolist(),
+        "price_per_kwh": buy.tolist(),
+        # An export price above the import price would need a binary at every step.
+        "export_price_per_kwh": np.minimum(sell, buy).tolist(),
+        "energy_period": energy,
+        "demand_period": periods_at(
+            site.tariff, "demand", *calendar, minutes // window * window // 60
+        ).tolist(),
+    }

@@ -1,160 +1,124 @@
-"""A site's record and tariff, as sizing problems and as bills."""
+"""A site's year, wiring and costs together: run a design on it, audit that, and bill it."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from chargeplan.equipment import scaled_costs
 from chargeplan.errors import InputError
-from chargeplan.models.sizing.problem import SizingProblem
 from chargeplan.readers.urdb_record import UtilityTariff
-from chargeplan.schema import validate
-from chargeplan.site.convex_terms import MonthTerms
-from chargeplan.site.settings import SiteDescription
-from chargeplan.tariffs.bill import monthly_bills
-from chargeplan.tariffs.metering import Usage, meter, periods_at
-from chargeplan.vectors import Floats
+from chargeplan.site.audit import audit
+from chargeplan.site.controller import Controller
+from chargeplan.site.costs import Costs
+from chargeplan.site.plant import Plant, inferred_coupling
+from chargeplan.site.rates import Readings
+from chargeplan.site.record import Record, clock_times
+from chargeplan.site.schedule import Schedule
+from chargeplan.site.search import Fit
+from chargeplan.site.settings import Equipment, Management, SiteDescription
+from chargeplan.site.simulator import Simulator
+from chargeplan.site.year import Year
+from chargeplan.tariffs.metering import Usage
 
 
 @dataclass(frozen=True)
-class ModelDay:
-    row: int
-    """Of the record."""
-    month: pd.Period
-    """Whose terms it is billed on."""
-    days_per_year: float
+class Run:
+    """An audited year under one design."""
+
+    equipment: Equipment
+    controller: Controller
+    schedule: Schedule
+    readings: Readings
+    usages: list[list[Usage]]
+    bills: pd.DataFrame
+    """A row per month, recorded or made up."""
 
 
 class Site:
-    """Series are arrays of days by steps. Demand is on the DC bus."""
-
     def __init__(
-        self, record: pd.DataFrame, tariff: UtilityTariff, settings: SiteDescription, is_log: bool
+        self, record: Record, tariff: UtilityTariff, description: SiteDescription, seed: int
     ) -> None:
-        self.tariff, self.settings = tariff, settings
-        step, efficiency = settings.step_minutes, settings.converters.efficiency
-        if 60 % step or tariff.window_minutes % step:
+        if tariff.window_minutes % description.step_minutes:
             raise InputError(
-                f"config, site.step_minutes: {step} must divide an hour and the tariff's demand "
-                f"window of {tariff.window_minutes} minutes. Set it to 1."
+                f"config, site.step_minutes: {description.step_minutes} must divide the tariff's "
+                f"demand window of {tariff.window_minutes} minutes. Set it to 1."
             )
-        self.times = pd.DatetimeIndex(record["time"][::step])
-        self.dates = pd.DatetimeIndex(record["time"][::1440])
-        recorded_kw, self.sun, self.market_price = (
-            record[name].to_numpy().reshape(len(self.dates), -1, step).mean(axis=2)
-            for name in ("demand_kw", "pv_kw_per_kw", "market_price_per_kwh")
-        )
-        at_charger = settings.measured_at == "charger" if settings.measured_at else is_log
-        self.demand_kw = recorded_kw * (1 if at_charger else efficiency)
-        self.grid_before_kw = self.demand_kw / efficiency
-        self.finance = settings.finance
+        self.record, self.tariff, self.description, self.seed = record, tariff, description, seed
+        self.coupling = description.coupling or inferred_coupling(record)
+        self.plant = Plant.of(description, self.coupling, record.is_log)
+        self.year, self.costs = Year(record, tariff, seed), Costs(description)
+        self.unaided_kw = self.plant.unaided_kw(self.year.timeline.demand)
+        self._simulator = Simulator(self.year.timeline, self.plant)
 
-        # Each calendar month with data weighs the same, shared among its years by their days.
-        self.months = self.dates.to_period("M")
-        recorded = self.months.value_counts().sort_index()
-        in_all_years = recorded.groupby(recorded.index.month).transform("sum")
-        self.month_weights = 12 / recorded.index.month.nunique() * recorded / in_all_years
-        per_day = self.month_weights * recorded.index.days_in_month / recorded
-        self.day_weights = per_day[self.months].to_numpy()
-        self.delivered_kwh_per_year = float(self.day_weights @ recorded_kw.mean(axis=1) * 24)
+    @cached_property
+    def bills_before(self) -> pd.DataFrame:
+        return self.year.bills(self.year.usages(self.unaided_kw))
 
-    def every_day(self) -> list[ModelDay]:
-        return [
-            ModelDay(row, *rest)
-            for row, rest in enumerate(zip(self.months, self.day_weights, strict=True))
-        ]
-
-    def _load(self, grid_kw: Floats) -> pd.DataFrame:
-        starts = self.times.tz_localize("UTC")
-        return pd.DataFrame(
-            {
-                "start_utc": starts,
-                "end_utc": starts + pd.Timedelta(minutes=self.settings.step_minutes),
-                "load_kw": grid_kw.ravel(),
-                "market_price_per_kwh": self.market_price.ravel(),
-            }
+    @property
+    def most_power_kw(self) -> float:
+        """The largest battery on offer: by default, one that can carry the site's peak."""
+        if (given := self.description.battery.max_power_kw) is not None:
+            return given
+        return (
+            float(self.unaided_kw.max()) * self.plant.grid_efficiency / self.plant.device_efficiency
         )
 
-    def usages(self, grid_kw: Floats) -> list[Usage]:
-        return meter(self.tariff, self._load(grid_kw), whole_months=True)
+    @property
+    def demand_kwh_per_year(self) -> float:
+        timeline = self.year.timeline
+        by_day = pd.Series(timeline.demand.total_kw.mean(axis=1) * 24)
+        return self.year.per_year(by_day.groupby(timeline.month_of_day).sum().to_numpy())
 
-    def bills(self, grid_kw: Floats) -> pd.DataFrame:
-        """Of whole months, with each one's weight in a year and the bill of its recorded days."""
-        load = self._load(grid_kw)
-        return monthly_bills(self.tariff, load, whole_months=True).assign(
-            recorded_days_total=monthly_bills(self.tariff, load)["total"],
-            months_per_year=self.month_weights.to_numpy(),
+    @property
+    def sessions_per_year(self) -> float:
+        timeline = self.year.timeline
+        months = timeline.month_of_day[(timeline.demand.cars.arrival // 24).astype(int)]
+        return self.year.per_year(np.bincount(months, minlength=len(timeline.months)).astype(float))
+
+    def fit(self, without_fold: int | None) -> Fit:
+        timeline, weights = self.year.for_fitting(without_fold)
+        return Fit(
+            Simulator(timeline, self.plant), weights, self.costs, self.most_power_kw, self.seed
         )
 
-    def problem(
-        self,
-        terms: Mapping[pd.Period, MonthTerms],
-        days: Sequence[ModelDay],
-        month_weights: Mapping[pd.Period, float],
-        sizes: Mapping[str, float] | None = None,
-    ) -> SizingProblem:
-        """With `sizes`, a solution's headline, only the operation is left to choose."""
-        settings, finance = self.settings, self.finance
-        content = settings.model_dump(
-            include={"step_minutes", "converters", "battery", "pv", "grid"}
+    def run(self, equipment: Equipment, controller: Controller, management: Management) -> Run:
+        timeline = self.year.timeline
+        readings, schedule = self._simulator.in_full(controller, equipment.pv_kw, management)
+        audit(
+            self.plant,
+            equipment,
+            controller.usable_kwh,
+            timeline.demand,
+            timeline.sun,
+            schedule,
+            readings,
         )
-        content["finance"] = settings.finance.model_dump(
-            include={"lifetime_years", "interest_rate"}
-        )
-        # Dividing costs by the bill's growth gives the same optimum as growing every price.
-        scales = (1 - finance.tax_credit) / finance.bill_weight, 1 / finance.bill_weight
-        battery = content["battery"] = scaled_costs(content["battery"], *scales)
-        content["pv"] = scaled_costs(content["pv"], *scales)
-        if battery["max_power_kw"] is None:
-            battery["max_power_kw"] = float(self.demand_kw.max())
-        if sizes:
-            hours = sizes["battery_kwh"] / sizes["battery_kw"] if sizes["battery_kw"] > 0 else 1
-            battery |= dict.fromkeys(["min_power_kw", "max_power_kw"], sizes["battery_kw"])
-            battery |= dict.fromkeys(["min_duration_hours", "max_duration_hours"], max(hours, 1e-9))
-            content["pv"] |= dict.fromkeys(["min_kw", "max_kw"], sizes["pv_kw"])
-        content["tariff"] = self._tariff_section(
-            {m: terms[m] for m in month_weights}, month_weights
-        )
-        content["days"] = [self._day(day, terms[day.month]) for day in days]
-        return validate(SizingProblem, content, "the site's sizing problem")
+        usages = self.year.usages(schedule.grid_kw)
+        bills = self.year.bills(usages)
+        bills["optimiser_total"] = timeline.rates.bills(readings, timeline.scale)
+        return Run(equipment, controller, schedule, readings, usages, bills)
 
-    def _tariff_section(
-        self, terms: Mapping[pd.Period, MonthTerms], weights: Mapping[pd.Period, float]
-    ) -> dict[str, object]:
-        named = {str(month): month_terms for month, month_terms in terms.items()}
-        return {
-            "window_minutes": self.tariff.window_minutes,
-            "monthly_charge_per_kw": 0,
-            "annual_charge_per_kw": 0,
-            "months_per_season": {str(month): min(weight, 12) for month, weight in weights.items()},
-            "demand_charges": [
-                charge.model_copy(
-                    update={"ratchet": {m: s for m, s in charge.ratchet.items() if m in named}}
-                )
-                for month in named.values()
-                for charge in month.demand_charges
-            ],
-            "energy_charges": [c for month in named.values() for c in month.energy_charges],
-            "minimum_bill": {n: m.minimum - m.constant for n, m in named.items() if m.minimum},
+    def service(self, run: Run) -> dict[str, float]:
+        """Over the recorded months: the billed peak, and what drivers and the connection bore."""
+        recorded = self.year.recorded_months
+        totals = {
+            name: round(float(getattr(run.readings, name)[:recorded].sum()), 6)
+            for name in ("delay_hours", "unserved_kwh", "over_limit_kwh")
         }
+        return {"peak_kw": float(run.bills["peak_kw"][:recorded].max()), **totals}
 
-    def _day(self, day: ModelDay, terms: MonthTerms) -> dict[str, object]:
-        date, window = self.dates[day.row], self.tariff.window_minutes
-        minutes = np.arange(0, 1440, self.settings.step_minutes)
-        calendar = day.month.month, date.day_of_week >= 5
-        energy = periods_at(self.tariff, "energy", *calendar, minutes // 60).tolist()
-        demand = periods_at(self.tariff, "demand", *calendar, minutes // window * window // 60)
-        market = self.market_price[day.row]
-        return {
-            "name": f"{date:%Y-%m-%d}",
-            "season": str(day.month),
-            "days_per_year": day.days_per_year,
-            "demand_kw": self.demand_kw[day.row].tolist(),
-            "pv_kw_per_kw": self.sun[day.row].tolist(),
-            "price_per_kwh": (market + list(map(terms.buy_price.get, energy))).tolist(),
-            "export_price_per_kwh": (market + list(map(terms.sell_price.get, energy))).tolist(),
-            "energy_period": energy,
-            "demand_period": demand.tolist(),
-        }
+    def schedule_table(self, run: Run) -> pd.DataFrame:
+        """The recorded steps. Those of made-up months are left out."""
+        demand, flows = (
+            self.record.demand,
+            ("served_kw", "pv_kw", "battery_kw", "stored_kwh", "grid_kw"),
+        )
+        columns = {name: getattr(run.schedule, name)[: demand.total_kw.size] for name in flows}
+        table = pd.DataFrame({"demand_kw": demand.total_kw.ravel(), **columns}).round(6)
+        table.insert(0, "timestamp", clock_times(demand.dates, self.record.step_minutes))
+        return table
+
+
+def yearly(bills: pd.DataFrame, column: str = "total") -> float:
+    return round(float(bills[column] @ bills["months_per_year"]), 4)

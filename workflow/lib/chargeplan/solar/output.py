@@ -47,7 +47,8 @@ def pv_output(weather: pd.DataFrame, panel: PanelSettings) -> pd.DataFrame:
     _require_daylight_at_noon(weather, after_noon)
     pv.attrs = {
         **{
-            key: attrs[key] for key in ("step_minutes", "utc_offset_hours", "latitude", "longitude")
+            key: attrs[key]
+            for key in ("step_minutes", "utc_offset_hours", "latitude", "longitude", "built_in")
         },
         "minutes_after_solar_noon": float(output @ after_noon / max(output.sum(), 1e-9)),
         "notes": notes,

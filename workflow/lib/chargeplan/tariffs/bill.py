@@ -8,7 +8,7 @@ from chargeplan.errors import listing
 from chargeplan.readers.parsing.series import hours_of
 from chargeplan.readers.urdb_record import UtilityTariff
 from chargeplan.tariffs import rates
-from chargeplan.tariffs.metering import Usage, meter
+from chargeplan.tariffs.metering import Meter, Usage
 
 
 def monthly_bills(
@@ -18,8 +18,20 @@ def monthly_bills(
 
     With `whole_months`, the energy of a month with missing data is scaled up to all its days.
     """
-    usages = meter(tariff, load, whole_months)
+    usages = Meter(tariff, load).read(load["load_kw"], whole_months)
     bills = price_usages(tariff, usages)
+    notes = billing_notes(tariff, usages, whole_months)
+    has_demand_charges = tariff.flatdemandstructure or tariff.demandratestructure
+    if has_demand_charges and hours_of(load).median() * 60 > tariff.window_minutes + 1e-6:
+        notes.append(
+            f"The load's intervals are longer than the {tariff.window_minutes}-minute demand "
+            "window, so the true demand charges are likely higher."
+        )
+    bills.attrs["notes"] = notes
+    return bills
+
+
+def billing_notes(tariff: UtilityTariff, usages: Sequence[Usage], whole_months: bool) -> list[str]:
     notes = []
     if partial := [u.month for u in usages if u.days_with_data < u.month.days_in_month]:
         energy = "is scaled up to the whole month" if whole_months else "is billed as recorded"
@@ -27,19 +39,12 @@ def monthly_bills(
             f"Data is missing in {listing(partial, 6)}. Their energy {energy}, and their fixed "
             "and demand charges in full."
         )
-    has_demand_charges = tariff.flatdemandstructure or tariff.demandratestructure
-    if has_demand_charges and hours_of(load).median() * 60 > tariff.window_minutes + 1e-6:
-        notes.append(
-            f"The load's intervals are longer than the {tariff.window_minutes}-minute demand "
-            "window, so the true demand charges are likely higher."
-        )
     if tariff.dgrules == "net metering" and any(sum(u.sold_kwh.values()) > 1e-3 for u in usages):
         notes.append(
             "Some periods export more than they import. The surplus earns the tariff's sell rate, "
             "if it has one, and is not carried to the next month."
         )
-    bills.attrs["notes"] = notes
-    return bills
+    return notes
 
 
 def billing_demand_kw(tariff: UtilityTariff, usage: Usage, usages: Sequence[Usage]) -> float:

@@ -10,6 +10,12 @@ from numpy.typing import ArrayLike, NDArray
 from chargeplan.readers.urdb_record import UtilityTariff
 from chargeplan.vectors import Indices
 
+_NETTED_WITHIN = {
+    "net metering": ["month", "energy"],
+    "net billing hourly": ["energy", "hour", "offset"],
+}
+"""The spans within which a tariff sets exports against imports."""
+
 
 @dataclass(frozen=True)
 class Usage:
@@ -33,48 +39,56 @@ def periods_at(
     return table[np.asarray(weekend, dtype=int), np.asarray(month) - 1, np.asarray(hour)]
 
 
-def meter(tariff: UtilityTariff, load: pd.DataFrame, whole_months: bool = False) -> list[Usage]:
-    """`load` is as `read_load` gives it. Months and periods follow its local clock."""
-    pieces = _pieces(load, math.gcd(tariff.window_minutes, 60))
-    clock = pieces["clock"].dt
-    for kind in ("energy", "demand"):
-        pieces[kind] = periods_at(tariff, kind, clock.month, clock.day_of_week >= 5, clock.hour)
-    pieces["window"] = clock.floor(f"{tariff.window_minutes}min")
-    pieces["hour"] = clock.floor("h")
-    usages = []
-    for month, rows in pieces.groupby(clock.to_period("M")):
-        # Counted on the clock, on which a month with a clock change is as long as any.
-        days = min(rows["hours"].sum() / 24, month.days_in_month)
-        days = month.days_in_month if month.days_in_month - days < 1.001 / 24 else days
-        scale = month.days_in_month / days if whole_months else 1.0
-        net_kwh = _netted(tariff, rows) * scale
-        windows = (
-            rows.assign(kwh=rows["kwh"].clip(lower=0))
-            .groupby(["window", "offset"])
-            .agg({"kwh": "sum", "hours": "sum", "demand": "first"})
-        )
-        demand_kw = windows["kwh"] / windows["hours"]
-        usages.append(
-            Usage(
-                month,
-                float(days),
-                net_kwh.clip(lower=0).groupby("energy").sum().to_dict(),
-                (-net_kwh).clip(lower=0).groupby("energy").sum().to_dict(),
-                float(demand_kw.max()),
-                demand_kw.groupby(windows["demand"]).max().to_dict(),
-                float(scale * (rows["kwh"] * rows["market_price_per_kwh"]).sum()),
+class Meter:
+    """Reads any load on these intervals. Months and periods follow their local clock."""
+
+    def __init__(self, tariff: UtilityTariff, intervals: pd.DataFrame) -> None:
+        pieces = _pieces(intervals, math.gcd(tariff.window_minutes, 60))
+        clock = pieces["clock"].dt
+        calendar = clock.month, clock.day_of_week >= 5, clock.hour
+        pieces["month"], self._months = pd.factorize(clock.to_period("M"), sort=True)
+        pieces["energy"] = periods_at(tariff, "energy", *calendar)
+        pieces["demand"] = periods_at(tariff, "demand", *calendar)
+        pieces["window"] = clock.floor(f"{tariff.window_minutes}min")
+        pieces["hour"] = clock.floor("h")
+        pieces["piece"] = pieces.index
+        self._pieces = pieces[["row", "month", "hours", "market_price_per_kwh"]]
+        self._window, self._windows = _grouped(pieces, ["month", "window", "offset"])
+        self._span, self._spans = _grouped(pieces, _NETTED_WITHIN.get(tariff.dgrules, ["piece"]))
+
+    def read(self, load_kw: ArrayLike, whole_months: bool = False) -> list[Usage]:
+        row, month, hours, price = (column.to_numpy() for _, column in self._pieces.items())
+        kwh = np.asarray(load_kw)[row] * hours
+        net_kwh = np.bincount(self._span, kwh)
+        demand_kw = np.bincount(self._window, kwh.clip(0)) / np.bincount(self._window, hours)
+        spans = self._spans.assign(bought=net_kwh.clip(0), sold=(-net_kwh).clip(0))
+        energy_kwh = spans.groupby(["month", "energy"])[["bought", "sold"]].sum()
+        peaks_kw = self._windows.assign(kw=demand_kw).groupby(["month", "demand"])["kw"].max()
+        recorded_hours, market_cost = np.bincount(month, hours), np.bincount(month, kwh * price)
+        usages = []
+        for number, period in enumerate(self._months):
+            # Counted on the clock, on which a month with a clock change is as long as any.
+            days = min(recorded_hours[number] / 24, period.days_in_month)
+            days = period.days_in_month if period.days_in_month - days < 1.001 / 24 else days
+            scale = period.days_in_month / days if whole_months else 1.0
+            by_period = energy_kwh.loc[number] * scale
+            usage = Usage(
+                month=period,
+                days_with_data=float(days),
+                bought_kwh=by_period["bought"].to_dict(),
+                sold_kwh=by_period["sold"].to_dict(),
+                peak_kw=float(peaks_kw[number].max()),
+                period_peaks_kw=peaks_kw[number].to_dict(),
+                market_cost=float(scale * market_cost[number]),
             )
-        )
-    return usages
+            usages.append(usage)
+        return usages
 
 
-def _netted(tariff: UtilityTariff, rows: pd.DataFrame) -> pd.Series:
-    """Net energy over each span within which the tariff sets exports against imports."""
-    if tariff.dgrules == "net metering":
-        return rows.groupby("energy")["kwh"].sum()
-    if tariff.dgrules == "net billing hourly":
-        return rows.groupby(["energy", "hour", "offset"])["kwh"].sum()
-    return rows.set_index("energy")["kwh"]
+def _grouped(pieces: pd.DataFrame, keys: list[str]) -> tuple[Indices, pd.DataFrame]:
+    """Each piece's group, and the month and periods at the start of each group."""
+    group = pieces.groupby(keys, sort=False).ngroup().to_numpy()
+    return group, pieces[["month", "energy", "demand"]].iloc[np.unique(group, return_index=True)[1]]
 
 
 def _pieces(load: pd.DataFrame, grid_minutes: int) -> pd.DataFrame:
@@ -96,7 +110,7 @@ def _pieces(load: pd.DataFrame, grid_minutes: int) -> pd.DataFrame:
             "clock": clock.astype("datetime64[ns]"),
             "offset": clock - opens,
             "hours": hours,
-            "kwh": load["load_kw"].to_numpy()[row] * hours,
+            "row": row,
             "market_price_per_kwh": 0.0 if market is None else market.to_numpy()[row],
         }
     )

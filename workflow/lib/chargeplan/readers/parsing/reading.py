@@ -63,6 +63,9 @@ class Reading:
             "source": listing([path.name for path in self.paths], 3),
             "checksums": {path.name: checksum(path) for path in self.paths},
             "layout": layout,
+            "read_with": self.source.model_dump(
+                mode="json", exclude={"path"}, exclude_defaults=True
+            ),
             "dropped": dict(self.dropped),
             "notes": list(dict.fromkeys(self.notes)),
             **attrs,

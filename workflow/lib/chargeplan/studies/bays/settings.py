@@ -48,16 +48,19 @@ class GridSettings(Strict):
     capacity_kw: NonNegative = 1070
     """The limit of the line that feeds the bays and the other load."""
     load_source: Origin = "auto"
-    """The other load's origin. `auto` takes inputs.system_load if given, and else `assumed`."""
+    """Where the line's other load comes from: `assumed` is `assumed_load_kw`; `market` is
+    inputs.system_load, or else drawn; `auto` is inputs.system_load, or else `assumed`."""
     market_peak_kw: NonNegative = 935
-    """The peak of a market day's load. At 935 the default demand can be met even on a flat day."""
+    """A `market` day's load is scaled to this peak. At 935 the default demand can be met even on a
+    flat day."""
     assumed_load_kw: Annotated[list[NonNegative], EveryHour] = list(_LOAD_KW)
     """The other load on the line, hour by hour."""
 
 
 class PriceSettings(Strict):
     source: Origin = "auto"
-    """`market` is a price file, or else NYISO's statistics. `auto` is a file, or else `assumed`."""
+    """Where prices come from: `assumed` is `assumed_per_kwh`; `market` is inputs.prices, or else a
+    year drawn from NYISO's statistics; `auto` is inputs.prices, or else `assumed`."""
     assumed_per_kwh: Annotated[list[Price], EveryHour] = [p / 1000 for p in _PRICE_PER_MWH]
     """Hourly prices in the shape that the paper describes."""
     adder_per_kwh: Price = 0
@@ -75,28 +78,30 @@ class StockSettings(Strict):
     initial_full: BatteryCount = 50
     """Full batteries in stock at midnight."""
     demand: list[Demand] = [Demand(hour=hour, batteries=50) for hour in (6, 14, 20, 24)]
-    """When full batteries are taken, and how many."""
+    """The full batteries that are taken: each entry has an `hour` and a number of `batteries`."""
 
 
 class Calibration(Strict):
     wear_factor: Factor = 0.44
-    """A factor on the quadratic wear cost, fitted to the paper's Table II."""
+    """A factor on the quadratic wear cost, fitted to the costs that the paper reports."""
     price_factor: Factor = 1 / 24
-    """A factor on the prices, fitted to the paper's Table II."""
+    """A factor on the prices, fitted to the costs that the paper reports."""
 
 
 class BaysSolver(SolverSettings):
     method: Literal["columns", "benders", "benders_printed", "aggregate", "reference"] = "columns"
-    """Column generation, Benders in two forms, the appendix's MILP, or the literal model."""
+    """The way to solve the model; docs/models/bays.md compares them."""
 
 
 class BaysSettings(StudySettings):
     step_minutes: Literal[5, 10, 15, 20, 30, 60] = 60
     """The length of a step. Batteries are unloaded, and power changes, only between steps."""
     date: dt.date | None = None
-    """The market day, in the price file or in the drawn 2016. Null takes the most typical day."""
+    """The day to take from the price file, or from the drawn year 2016. Null takes the most typical
+    day."""
     parameter_set: Literal["stated", "calibrated"] = "stated"
-    """`calibrated` applies `calibration`, and takes `auto` sources as `assumed`."""
+    """The paper's `stated` figures, or `calibrated` ones: those times the factors of `calibration`,
+    on the assumed prices and load."""
     calibration: Calibration = Calibration()
     scale: Annotated[float, Field(gt=0, le=1000)] = 1
     """A factor on the bays, stock, demand, other load and grid limit together."""

@@ -51,7 +51,8 @@ def _battery_price_sweep(fixed: Plain) -> Sweep:
 
 class PriceDaySettings(Strict):
     months: Annotated[list[Annotated[int, Field(ge=1, le=12)]], Field(min_length=1)] = [1, 2, 3]
-    """The typical day is the medoid of these months' days of the fleet's day type."""
+    """The months from which the typical day of prices is chosen, among weekdays or weekends as for
+    the fleet."""
     date: dt.date | None = None
     """The day whose prices are bid on. By default it is the typical day."""
 
@@ -69,9 +70,10 @@ class MarketSettings(Strict):
 
 class TrialSettings(Strict):
     demand_days: Annotated[int, Field(ge=2, le=1000)] = 32
-    """Further days of the fleet, which no plan sees, on which each is settled."""
+    """The number of further days of demand, unseen by any plan, on which each bid is tested."""
     price_days: Annotated[int, Field(ge=2, le=1000)] = 32
-    """Price curves drawn within the band. Each is paired with every day of demand."""
+    """The number of price curves, drawn within the band, on which each bid is tested with every
+    such day."""
 
 
 class BiddingSolver(SolverSettings):
@@ -90,7 +92,8 @@ class BiddingSettings(StudySettings):
     storage: Battery = BATTERY
     degradation: Degradation = DEGRADATION
     scenarios: Annotated[int, Field(ge=1, le=MOST_SCENARIOS)] = 25
-    """How many weighted days stand for the fleet's."""
+    """The number of typical days of the fleet's demand, each with a probability, for which the bid
+    is planned."""
     robust_budget_hours: Annotated[Amount, Field(le=24)] = 18.0
     """Hours taken to clear at the top of the price band. The paper's 72 steps are 18 hours."""
     trials: TrialSettings = TrialSettings()

@@ -11,6 +11,7 @@ from importlib import import_module, metadata
 from pathlib import Path
 
 import pandas as pd
+from pydantic import BaseModel
 
 from chargeplan.data import Data
 from chargeplan.errors import ChargeplanError, InfeasibleError
@@ -20,7 +21,18 @@ from chargeplan.studies.core.settings import settings_class
 
 log = logging.getLogger(__name__)
 UNSOLVED = ("infeasible", "failed")
-_PACKAGES = ("chargeplan", "clarabel", "highspy", "numpy", "pandas", "pvlib", "pyomo", "scipy")
+_PACKAGES = (
+    "chargeplan",
+    "clarabel",
+    "cmaes",
+    "highspy",
+    "numba",
+    "numpy",
+    "pandas",
+    "pvlib",
+    "pyomo",
+    "scipy",
+)
 
 
 @dataclass(frozen=True)
@@ -29,6 +41,8 @@ class CaseResult:
     """One row of summary.csv: `Solution.summary()`, and what else the study measures."""
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     notes: Sequence[str] = ()
+    documents: Mapping[str, BaseModel] = field(default_factory=dict)
+    """Stored beside the tables, as JSON."""
 
 
 @dataclass(frozen=True)
@@ -112,6 +126,8 @@ def _store(result: CaseResult, identity: Plain, folder: Path) -> Plain:
     with whole(folder) as draft:
         for name, table in result.tables.items():
             write_table(table, draft / f"{name}.parquet")
+        for name, document in result.documents.items():
+            write_json(document.model_dump(mode="json"), draft / f"{name}.json")
         write_json(record, draft / "record.json")
     # Read back, so that a fresh row and a kept one have the same types.
     return read_json(folder / "record.json")

@@ -16,7 +16,9 @@ def write_figures(
     """Draw each figure as PNG, which the report embeds, and in the further formats."""
     module = import_module(f"chargeplan.studies.{results.study}.figures")
     added = [
-        _sweep_plotter(name, sweep, module.OBJECTIVE_LABEL)
+        _sweep_plotter(
+            name, sweep, getattr(module, "OBJECTIVE_COLUMN", "objective"), module.OBJECTIVE_LABEL
+        )
         for name, sweep in results.added_sweeps().items()
     ]
     index = []
@@ -31,18 +33,18 @@ def write_figures(
 
 
 def _sweep_plotter(
-    name: str, sweep: Sweep, label: str
+    name: str, sweep: Sweep, column: str, label: str
 ) -> Callable[[Results[StudySettings]], Picture]:
     def added_sweep(results: Results[StudySettings]) -> Picture:
         rows = results.sweep(name)
-        low, high = rows["objective"].min(), rows["objective"].max()
+        low, high = rows[column].min(), rows[column].max()
         figure, axes = new_figure(f"{label} runs from {low:,.2f} to {high:,.2f} in this sweep")
         numeric = rows["value"].dtype.kind in "if"
         lines = rows.groupby(list(sweep.across), dropna=False) if sweep.across else [((), rows)]
         for others, line in lines:
             axes.plot(
                 line["value"] if numeric else [str(value) for value in line["value"]],
-                line["objective"],
+                line[column],
                 marker="o",
                 linestyle="-" if numeric else "none",
                 label=", ".join(f"{k} = {v}" for k, v in zip(sweep.across, others, strict=True)),

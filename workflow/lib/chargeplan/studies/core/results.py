@@ -92,14 +92,16 @@ class Results(Generic[Settings]):
 
     def table(self, case: str, name: str) -> pd.DataFrame:
         """One of the tables that a case stored."""
+        return read_table(self.folder_of(case) / f"{name}.parquet")
+
+    def folder_of(self, case: str) -> Path:
         self.case(case)
-        path = self._folder / case / f"{name}.parquet"
-        if not path.parent.is_dir():
+        if not (folder := self._folder / case).is_dir():
             raise InputError(
-                f"{path.parent} was removed. Delete {self._folder}/*.parquet and run again; "
+                f"{folder} was removed. Delete {self._folder}/*.parquet and run again; "
                 "only the missing cases are solved."
             )
-        return read_table(path)
+        return folder
 
     def each(self, makers: Iterable[Callable[["Results[Settings]"], Item]]) -> Iterator[Item]:
         """What each maker returns, noting in `skipped` those whose cases are not solved."""

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from pydantic import BeforeValidator, Field, StringConstraints
 
@@ -15,7 +15,6 @@ _DatesAsText = BeforeValidator(lambda value: str(value) if isinstance(value, dt.
 Values = Annotated[list[Annotated[Cell, _DatesAsText]], Field(min_length=1, max_length=10_000)]
 
 MOST_CASES = 20_000
-_NOT_PER_CASE = {"inputs", "batch_size", "cases", "sweeps"}
 
 
 class SolverSettings(Strict):
@@ -64,9 +63,11 @@ class StudySettings(Strict):
     sweeps: Sweeps = Field(default_factory=dict)
     """Named sweeps over any of the study's keys. Null drops a default sweep."""
 
+    NOT_PER_CASE: ClassVar[set[str]] = {"inputs", "batch_size", "cases", "sweeps"}
+
     def parameters(self, *keys: str) -> Plain:
         """These settings as plain data; with no keys, all that a solve can depend on."""
-        return self.model_dump(mode="json", include=set(keys) or None, exclude=_NOT_PER_CASE)
+        return self.model_dump(mode="json", include=set(keys) or None, exclude=self.NOT_PER_CASE)
 
 
 def settings_class(study: str) -> type[StudySettings]:

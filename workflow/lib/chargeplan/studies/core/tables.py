@@ -18,7 +18,10 @@ def write_tables(results: Results[StudySettings], folder: Path, section_path: Pa
     tables, published, summary = (
         import_module(f"chargeplan.studies.{results.study}.{name}") for name in STUDY_MODULES
     )
-    made: list[Table] = [*results.each(tables.TABLES), *_added_sweeps(results)]
+    made: list[Table] = [
+        *results.each(tables.TABLES),
+        *_added_sweeps(results, getattr(tables, "KEY_COLUMNS", None)),
+    ]
     made.append(settings_table(results.settings))
     claims = [row for rows in results.each(published.CLAIMS) for row in rows]
     told = next(results.each([summary.headline_answer]), None)
@@ -39,18 +42,20 @@ def write_tables(results: Results[StudySettings], folder: Path, section_path: Pa
     write_json({"format_version": FORMAT_VERSION, **asdict(section)}, section_path)
 
 
-def _added_sweeps(results: Results[StudySettings]) -> list[Table]:
+def _added_sweeps(results: Results[StudySettings], key_columns: list[str] | None) -> list[Table]:
     """A plain table for each sweep that only the user's config knows."""
     tables = []
     for name, sweep in results.added_sweeps().items():
         rows = results.summary[results.summary["sweep"] == name].dropna(axis=1, how="all")
         rows = rows.drop(columns=["case", "sweep", "notes", "seconds", "method"], errors="ignore")
-        tables.append(Table(f"sweep_{name}", f"Sweep of {sweep.label}", rows))
+        shown = key_columns and [c for c in ("value", *sweep.across, *key_columns) if c in rows]
+        tables.append(Table(f"sweep_{name}", f"Sweep of {sweep.label}", rows, shown=shown))
     return tables
 
 
 def _for_report(table: Table) -> ShownTable:
-    cells = table.rows.astype(object).where(table.rows.notna(), None)
+    rows = table.rows[list(table.shown)] if table.shown else table.rows
+    cells = rows.astype(object).where(rows.notna(), None)
     columns = [str(column) for column in cells.columns]
     return ShownTable(table.name, table.title, table.note, columns, cells.to_numpy().tolist())
 

@@ -53,11 +53,11 @@ class BatterySettings(Strict):
 
 class DemandSettings(Strict):
     valley_per_hour: PerHour = 5
-    """Batteries that leave at the end of each hour that is neither normal nor peak."""
+    """Full batteries that leave at the end of each hour that is neither normal nor peak."""
     normal_per_hour: PerHour = 10
-    """Batteries that leave at the end of each normal hour."""
+    """Full batteries that leave at the end of each normal hour."""
     peak_per_hour: PerHour = 30
-    """Batteries that leave at the end of each peak hour."""
+    """Full batteries that leave at the end of each peak hour."""
     normal_hours: Hours = [10, 11, 12, 13, 14, 15, 16]
     """The hours of normal demand, where hour 1 runs from midnight to 01:00."""
     peak_hours: Hours = [7, 8, 9, 17, 18, 19]
@@ -85,7 +85,7 @@ class RenewableSettings(Strict):
 
 class DispatchSolver(SolverSettings):
     method: Literal["compact", "tangents", "reference"] = "compact"
-    """A sparse QP on Clarabel, the same as LPs on HiGHS, or the literal Pyomo model."""
+    """The way to solve the model; docs/models/dispatch.md compares them."""
 
 
 class DispatchSettings(StudySettings):

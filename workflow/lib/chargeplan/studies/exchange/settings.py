@@ -35,7 +35,7 @@ class StationSettings(Strict):
     opening_soc: Fraction = 1.0
     """The stock's charge at the start of the day."""
     cycles: Cycles = 0.0
-    """The stock's age, which sets its rate of wear."""
+    """The stock's age in full cycles, which sets its rate of wear."""
     swap_price_per_kwh: Rate = 0.25
     """What customers pay for a kWh, as inferred from the paper's totals."""
     min_handover_soc: Fraction = 0.9
@@ -48,7 +48,8 @@ class StationSettings(Strict):
 
 class PriceSettings(Strict):
     source: Literal["assumed", "market"] = "assumed"
-    """With no price file, whether prices are `assumed_per_kwh` or drawn from the IESO's 2016."""
+    """Where prices come from when there is no price file: `assumed_per_kwh`, or a `market` year
+    drawn from the statistics of Ontario in 2016."""
     assumed_per_kwh: Annotated[list[Price], Field(min_length=24, max_length=24)] = [
         price / 1000 for price in _ASSUMED_PER_MWH
     ]
@@ -56,7 +57,8 @@ class PriceSettings(Strict):
     date: dt.date | None = None
     """The day of the price file, or of the drawn year. Null takes the most typical day."""
     adder_per_kwh: Price = 0.0305
-    """An amount added to a file's prices and to drawn ones. The default is from Table 2."""
+    """An amount added to a file's prices and to drawn ones. The default is the paper's
+    sum of adders."""
 
 
 class CustomerSettings(Strict):
@@ -81,12 +83,13 @@ class ExchangeSettings(StudySettings):
     prices: PriceSettings = PriceSettings()
     customers: CustomerSettings = CustomerSettings()
     robust: bool = False
-    """Plan for the worst prices within the bands."""
+    """Whether to plan for the worst prices that `price_bands` allows."""
     price_bands: Annotated[list[PriceBand], Field(max_length=MOST_BANDS)] = [
         PriceBand(deviation=0.1, budget_steps=60),
         PriceBand(deviation=0.15, budget_steps=30),
     ]
-    """How far prices may rise, and in how many steps. The paper does not give its budgets."""
+    """Bands in which prices may rise by the share `deviation`, in up to `budget_steps` steps. The
+    paper does not give its budgets."""
     solver: ExchangeSolver = ExchangeSolver()
     cases: Cases = {
         "base": {},

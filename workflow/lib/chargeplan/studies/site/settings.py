@@ -1,21 +1,30 @@
 """The site study's settings."""
 
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
+from chargeplan.schema import Positive
 from chargeplan.site.settings import SiteDescription
 from chargeplan.studies.core.settings import Cases, SolverSettings, StudySettings
 
 
 class SiteSolver(SolverSettings):
+    gap: Annotated[float, Field(ge=0, lt=1)] | None = 0.005
+    """How near the ceiling is brought to the best that foresight can do, as a share of the gain."""
+    time_limit_seconds: Positive | None = 1800
+    """The wall time for one case, after which the best design so far is kept and marked."""
     method: Literal["exact", "blocks", "benders", "reference"] = "exact"
-    """The way to solve the sizing model; docs/models/sizing.md compares them."""
+    """The sizing model's method for the eight typical days; docs/models/sizing.md compares them."""
 
 
 class SiteSettings(SiteDescription, StudySettings):
+    shortcut: bool = True
+    """Whether to show, too, what sizing on eight typical days would promise and deliver."""
     replay: bool = True
-    """Also replay with a causal controller, and try the eight-day shortcut."""
-    solver: SiteSolver = SiteSolver(gap=0.005, time_limit_seconds=1800)
+    """An older switch. False leaves out the eight typical days, as `shortcut: false` does."""
+    solver: SiteSolver = SiteSolver()
     batch_size: Annotated[int, Field(ge=1, le=1000)] = 1
     cases: Cases = {"recommended": {}}
+
+    NOT_PER_CASE: ClassVar[set[str]] = StudySettings.NOT_PER_CASE | {"shortcut"}

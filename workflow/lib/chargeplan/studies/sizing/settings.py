@@ -54,9 +54,9 @@ class SizingSettings(StudySettings):
     price_adder_per_kwh: Price = 0
     """An amount added to every price, as network charges are to wholesale prices."""
     price_multiplier: Multiplier = 1
-    """A factor on every energy price: the paper's EPM."""
+    """A factor on every energy price."""
     investment_multiplier: Multiplier = 1
-    """A factor on every battery and PV cost: the paper's ICM."""
+    """A factor on every battery and PV cost."""
     solver: SizingSolver = SizingSolver()
     cases: Cases = {
         "base": {"battery.max_power_kw": 0, "pv.max_kw": 0, "grid.import_limit_kw": None},

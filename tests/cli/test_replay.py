@@ -1,0 +1,85 @@
+import json
+
+import pandas as pd
+import pytest
+
+from chargeplan.studies.site.cases import solve_case
+from tests.site.sites import FLAT, LOSSLESS, daily_cars, daily_load, data_of, settings_with
+from tests.support import chargeplan, succeeded
+
+pytestmark = pytest.mark.xdist_group("replay")
+LOG = daily_cars((12, 1, 100))
+
+
+@pytest.fixture(scope="module")
+def solved():
+    return solve_case(
+        settings_with(LOSSLESS, {"pv": {"min_kw": 10, "max_kw": 10}}), data_of(LOG, FLAT)
+    )
+
+
+@pytest.fixture
+def replay(solved, tmp_path):
+    def run(record, *arguments, **changes):
+        design = solved.documents["design"].model_dump(mode="json")
+        controller = design["controller"] | changes.pop("controller", {})
+        (tmp_path / "design.json").write_text(
+            json.dumps(design | changes | {"controller": controller})
+        )
+        record.to_csv(tmp_path / "new.csv", index=False)
+        flag = "--sessions" if "start" in record else "--load"
+        return chargeplan(
+            "replay",
+            "design.json",
+            flag,
+            "new.csv",
+            "--out",
+            "out",
+            "--json",
+            *arguments,
+            cwd=tmp_path,
+        )
+
+    return run
+
+
+def test_a_design_gives_on_its_own_log_what_the_study_found(solved, replay, tmp_path):
+    figures = json.loads(succeeded(replay(LOG)).stdout)
+    assert figures["bill_before"] == pytest.approx(100 * (365 * 0.2 + 12 * 25))
+    assert figures["bill_after"] == pytest.approx(solved.summary["bill_usd_per_year"], abs=0.05)
+    schedule = pd.read_csv(tmp_path / "out/schedule.csv")
+    assert " ".join(schedule) == "timestamp demand_kw served_kw pv_kw battery_kw stored_kwh grid_kw"
+    assert list(schedule["grid_kw"]) == pytest.approx(
+        list(solved.tables["schedule"]["grid_kw"]), abs=1e-3
+    )
+
+
+@pytest.mark.parametrize(
+    "record", [daily_cars((20, 1, 150), first="2026-06-01"), daily_load({20: 150})]
+)
+def test_a_design_runs_unchanged_on_other_data(replay, record):
+    rules = dict.fromkeys(["usable_kwh", "power_kw", "reserve_kwh", "fill_kwh"], 60)
+    rules |= {"limit_kw": 40, "follows": 0, "rise_kw": 0, "endurance_hours": 0}
+    run = replay(record, battery_kwh=60, battery_kw=60, pv_kw=0, controller=rules)
+    figures = json.loads(succeeded(run).stdout)
+    assert figures["bill_before"] - figures["bill_after"] == pytest.approx(12 * 25 * 60, abs=15)
+    assert [
+        figures[key] for key in ("peak_kw", "delay_hours", "unserved_kwh", "over_limit_kwh")
+    ] == pytest.approx([90, 0, 0, 0])
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"format_version": 2}, "Upgrade"),
+        ({"battery_kwh": 1}, "controller.usable_kwh"),
+        ({"tariff": "cheap"}, "tariff"),
+        ({"controller": {"limit": 3}}, "limit"),
+    ],
+)
+def test_a_spoilt_design_is_refused(replay, changes, message):
+    run = replay(LOG, **changes)
+    assert run.returncode == 1
+    assert "design.json" in run.stderr
+    assert message in run.stderr
+    assert "Traceback" not in run.stderr

@@ -1,0 +1,82 @@
+"""`chargeplan replay`"""
+
+import argparse
+
+import pandas as pd
+
+from chargeplan.cli.output import show
+from chargeplan.cli.sources import flags_for_settings, source_from
+from chargeplan.errors import InputError
+from chargeplan.readers.catalogue import reader_of
+from chargeplan.readers.parsing.documents import read_document
+from chargeplan.schema import validate
+from chargeplan.site.design import FORMAT_VERSION, Design
+from chargeplan.site.replay import replay
+from chargeplan.storage import Account, write_csv, write_json
+
+
+def execute(options: argparse.Namespace) -> None:
+    if not (options.sessions or options.load):
+        raise InputError("There is nothing to replay. Give --sessions FILE, or --load FILE.")
+    if options.out.exists() and not options.out.is_dir():
+        raise InputError(f"--out: {options.out} is a file. Name a folder.")
+    design = _read_design(options)
+    if options.prices and not design.prices:
+        raise InputError(
+            f"{options.design}: this design's bill uses no market prices. Leave --prices out."
+        )
+    notes: list[str] = []
+    with flags_for_settings():
+        sessions, load, weather, prices = (
+            _read(kind, design, options, notes)
+            for kind in ("sessions", "load", "weather", "prices")
+        )
+        if weather is not None:
+            from chargeplan.solar.output import pv_output  # pvlib is slow to import
+
+            weather = pv_output(weather, design.site.panel)
+        replayed = replay(design, sessions, load, weather, prices)
+    notes += replayed.notes
+    write_csv(replayed.schedule, options.out / "schedule.csv")
+    write_csv(replayed.bills, options.out / "bills.csv")
+    write_json({**replayed.figures, "notes": notes}, options.out / "summary.json")
+    show({**replayed.figures, "notes": notes}, options.json, notes)
+
+
+def _read_design(options: argparse.Namespace) -> Design:
+    content = read_document(options.design)
+    if not isinstance(content, dict) or "controller" not in content:
+        raise InputError(
+            f"{options.design}: it is not a design. Give a site run's results/site/design.json."
+        )
+    if isinstance(version := content.get("format_version"), int) and version > FORMAT_VERSION:
+        raise InputError(
+            f"{options.design}: a newer chargeplan wrote this design. Upgrade to run it."
+        )
+    return validate(Design, content, str(options.design))
+
+
+def _read(
+    kind: str, design: Design, options: argparse.Namespace, notes: list[str]
+) -> pd.DataFrame | None:
+    """As the design's own file was read. The flags change that for the log, or else the load."""
+    if not (paths := getattr(options, kind)):
+        return None
+    schema, read = reader_of(kind)
+    known = next((dict(entry) for name, entry in design.read_with.items() if name == kind), {})
+    if kind in ("sessions", "load") and (zone := options.timezone or design.timezone):
+        known["timezone"] = zone
+    if kind == ("sessions" if options.sessions else "load"):
+        source = source_from(schema, paths, options, known)
+    else:
+        source = validate(schema, {**known, "path": paths}, str(options.design))
+    table = read(source)
+    account = Account.of(table)
+    if filters := source.model_dump(include={"select", "where"}, exclude_defaults=True):
+        notes.append(f"{account.source}: only the rows of {filters} are used.")
+    notes += [
+        f"{account.source}: dropped {count:,} row(s): {why}."
+        for why, count in account.dropped.items()
+    ]
+    notes += account.notes
+    return table

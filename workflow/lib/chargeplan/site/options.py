@@ -1,0 +1,162 @@
+"""Fit each option, score it on months that its fit never saw, and choose among them."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from chargeplan.errors import InputError
+from chargeplan.site.search import SHORTFALL_COST_PER_KWH, Option, Trial
+from chargeplan.site.settings import Management
+from chargeplan.site.site import Run, Site
+from chargeplan.solver.limits import Limits
+
+log = logging.getLogger(__name__)
+
+_IDLE_SHARE = 0.2
+"""Where cars stand idle for more than this share of their stays, `schedule` is the way to try."""
+_WORTH_HAVING = 0.5
+"""A larger option must gain at least this much a year over a simpler one."""
+
+
+@dataclass(frozen=True)
+class Score:
+    option: Option
+    run: Run
+    """The design that was fitted on the whole record."""
+    fitted: pd.DataFrame
+    """By whole month: `bill`, `peak_kw`, `demand_charges`, `delay_hours`, `shortfall_kwh`, and
+    the `gain` over today after paying for the equipment and the drivers' time."""
+    held_out: pd.DataFrame | None
+    """The same, with each month under the design that was fitted without it."""
+
+    @cached_property
+    def months(self) -> pd.DataFrame:
+        """By luck the folds' designs can beat the one to be bought, which is no promise."""
+        if self.held_out is None or self.per_year("gain", self.held_out) >= self.per_year(
+            "gain", self.fitted
+        ):
+            return self.fitted
+        return self.held_out.assign(shortfall_kwh=self.fitted["shortfall_kwh"])
+
+    def per_year(self, column: str, months: pd.DataFrame | None = None) -> float:
+        return float(
+            (self.months if months is None else months)[column] @ self.run.bills["months_per_year"]
+        )
+
+    @property
+    def merit(self) -> float:
+        return self.per_year("gain") - SHORTFALL_COST_PER_KWH * self.per_year("shortfall_kwh")
+
+
+def options_of(site: Site) -> dict[str, Option]:
+    """From the simplest to the fullest, each once."""
+    description = site.description
+    has_battery, has_pv = site.most_power_kw > 0, description.pv.max_kw > 0
+    management = _management_to_try(site)
+    listed = {
+        "nothing": Option(),
+        "managed": Option(management=management),
+        "pv": Option(pv=has_pv),
+        "battery": Option(battery=has_battery),
+        "battery_and_pv": Option(has_battery, has_pv),
+        "together": Option(has_battery, has_pv, management),
+    }
+    if given := description.design:
+        listed["given"] = Option(
+            given.battery_kwh > 0, given.pv_kw > 0, description.charging.management, given
+        )
+    options: dict[str, Option] = {}
+    for name, option in listed.items():
+        if option not in options.values():
+            options[name] = option
+    return options
+
+
+def _management_to_try(site: Site) -> Management:
+    """The config's; or, where that is off, the kind that suits the log."""
+    management, cars = site.description.charging.management, site.record.demand.cars
+    if not site.record.is_log and management != "none":
+        raise InputError(
+            f"config, site.charging.management: `{management}` needs to know each car, which meter "
+            "data does not show. Give inputs.sessions, or set it to none."
+        )
+    if not site.record.is_log or management != "none":
+        return management
+    idle = 1 - (cars.energy_kwh / cars.highest_kw).sum() / (cars.departure - cars.arrival).sum()
+    return "schedule" if idle > _IDLE_SHARE and site.coupling == "ac" else "share"
+
+
+def is_allowed(site: Site, option: Option) -> bool:
+    description = site.description
+    if description.design:
+        return option.given is not None
+    has_required_pv = option.pv or not description.pv.min_kw
+    return has_required_pv and option.management in ("none", description.charging.management)
+
+
+def best_of(scores: Mapping[str, Score]) -> str:
+    best = next(iter(scores))
+    for name, score in scores.items():
+        if score.merit > scores[best].merit + _WORTH_HAVING:
+            best = name
+    return best
+
+
+def score_options(
+    site: Site, options: Mapping[str, Option], limits: Limits, hold_out: bool = True
+) -> dict[str, Score]:
+    folds = range(site.year.folds) if hold_out and site.year.is_testable else range(0)
+    trials = {fold: _fit_all(site, options, fold, limits) for fold in (None, *folds)}
+    scores = {}
+    for name, option in options.items():
+        run = _run(site, option, trials[None][name])
+        held_out = None
+        if folds:
+            tests = [_by_month(site, _run(site, option, trials[fold][name])) for fold in folds]
+            held_out = pd.concat(
+                tests[fold][site.year.fold_of_month == fold] for fold in folds
+            ).sort_index()
+        scores[name] = Score(option, run, _by_month(site, run), held_out)
+    return scores
+
+
+def _fit_all(
+    site: Site, options: Mapping[str, Option], fold: int | None, limits: Limits
+) -> dict[str, Trial]:
+    """No trial of another fold is a start here, since that fold has seen the months held out."""
+    log.info("Fitting %s", "on the whole record" if fold is None else f"without fold {fold + 1}")
+    fit, trials = site.fit(fold), dict[str, Trial]()
+    for name, option in options.items():
+        trials[name] = fit.best(option, list(trials.values()), limits)
+    return trials
+
+
+def _run(site: Site, option: Option, trial: Trial) -> Run:
+    """If the year works the battery harder than the fit did, the capacity grows to last."""
+    run = site.run(trial.equipment, trial.controller, option.management)
+    needed = site.costs.least_equipment(
+        trial.controller, trial.equipment.pv_kw, site.year.per_year(run.readings.drawn_kwh)
+    )
+    grows = needed.battery_kwh > trial.equipment.battery_kwh and not option.given
+    return replace(run, equipment=needed) if grows else run
+
+
+def _by_month(site: Site, run: Run) -> pd.DataFrame:
+    readings, scale, costs = run.readings, site.year.timeline.scale, site.costs
+    delay_hours = readings.delay_hours * scale
+    other_costs = np.array(
+        [costs.per_year(run.equipment, 12 * hours) / 12 for hours in delay_hours]
+    )
+    columns = {
+        "bill": run.bills["total"],
+        "peak_kw": run.bills["peak_kw"],
+        "demand_charges": run.bills["demand"],
+        "delay_hours": delay_hours,
+        "shortfall_kwh": (readings.unserved_kwh + readings.over_limit_kwh) * scale,
+        "gain": site.bills_before["total"] - run.bills["total"] - other_costs,
+    }
+    return pd.DataFrame(columns)

@@ -1,0 +1,94 @@
+"""What a choice costs and returns, as a row of the study's tables."""
+
+import numpy as np
+
+from chargeplan.finance import appraise
+from chargeplan.schema import Cell
+from chargeplan.site.ceiling import Foresight
+from chargeplan.site.options import Score
+from chargeplan.site.settings import Equipment
+from chargeplan.site.site import Site, yearly
+from chargeplan.site.year import THIN_DAYS
+
+Row = dict[str, Cell]
+
+
+def appraised(
+    site: Site,
+    equipment: Equipment,
+    bill_before: float,
+    bill: float,
+    delay_hours_per_year: float = 0.0,
+) -> Row:
+    """Drivers' time counts in the net present value, and in no figure of money paid."""
+    finance, upkeep = site.description.finance, site.costs.upkeep_per_year(equipment)
+    money = appraise(
+        finance, site.costs.capital(equipment), upkeep, bill_before, bill, site.demand_kwh_per_year
+    )
+    gain = bill_before - bill - site.costs.per_year(equipment, delay_hours_per_year)
+    return {
+        **{size: float(getattr(equipment, size)) for size in Equipment.model_fields},
+        "bill_usd_per_year": bill,
+        "bill_saving_usd_per_year": bill_before - bill,
+        "upkeep_usd_per_year": upkeep,
+        "delay_hours_per_year": delay_hours_per_year,
+        **money,
+        "npv_usd": gain * site.costs.present_value_of_saving,
+    }
+
+
+def today(site: Site) -> Row:
+    """As recorded, even where that is above the import limit."""
+    bills, recorded_kw = site.bills_before, site.unaided_kw[: len(site.record.demand.dates)]
+    over_kwh = (recorded_kw - site.plant.import_limit_kw).clip(
+        min=0
+    ).sum() * site.record.demand.step_hours
+    service = {
+        "peak_kw": float(bills.query("recorded")["peak_kw"].max()),
+        "over_limit_kwh": float(over_kwh),
+    }
+    return appraised(site, Equipment(), yearly(bills), yearly(bills)) | service
+
+
+def delivered(site: Site, score: Score) -> Row:
+    """Each fold has its own sizes, so its saving is net of what those cost more or less."""
+    equipment, before, delay_hours = (
+        score.run.equipment,
+        yearly(site.bills_before),
+        score.per_year("delay_hours"),
+    )
+    bill = round(before - score.per_year("gain") - site.costs.per_year(equipment, delay_hours), 4)
+    each = {"delay_minutes_per_session": 60 * delay_hours / (site.sessions_per_year or 1)}
+    return (
+        appraised(site, equipment, before, bill, delay_hours)
+        | each
+        | site.service(score.run)
+        | _spread(site, score)
+    )
+
+
+def foreseen(site: Site, foresight: Foresight) -> Row:
+    row = appraised(site, foresight.equipment, yearly(site.bills_before), foresight.bill_per_year)
+    return row | {"peak_kw": float(foresight.bills.query("recorded")["peak_kw"].max())}
+
+
+def _spread(site: Site, score: Score) -> Row:
+    """The value if all months were like the worst fold or the best, and the worst month."""
+    year, bills = site.year, site.bills_before
+    to_value, tested = site.costs.present_value_of_saving, score.held_out is not None
+    by_fold = np.bincount(year.fold_of_month, year.weights * score.months["gain"]) / np.bincount(
+        year.fold_of_month, year.weights
+    )
+    saving = (
+        bills["total"] - (score.fitted if score.held_out is None else score.held_out)["bill"]
+    )[bills["recorded"]]
+    full = saving[bills["days_with_data"] >= THIN_DAYS]
+    worst = (saving if full.empty else full).idxmin()
+    return {
+        "npv_low_usd": float(12 * to_value * by_fold.min()) if tested else None,
+        "npv_high_usd": float(12 * to_value * by_fold.max()) if tested else None,
+        "fitted_npv_usd": to_value * score.per_year("gain", score.fitted),
+        "held_out_npv_usd": to_value * score.per_year("gain", score.held_out) if tested else None,
+        "worst_month": bills["month"][worst],
+        "worst_month_saving_usd": float(saving[worst]),
+    }

@@ -1,0 +1,282 @@
+"""Search over equipment and controller together, by simulating each trial."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from cmaes import CMA
+
+from chargeplan.site.controller import Controller
+from chargeplan.site.costs import Costs, deepest_share, life_kwh
+from chargeplan.site.settings import Equipment, Management
+from chargeplan.site.simulator import Simulator
+from chargeplan.solver.limits import Limits
+from chargeplan.solver.search import Search
+from chargeplan.vectors import Floats
+
+SHORTFALL_COST_PER_KWH = 1000.0
+"""Ranks a design that leaves cars short, or breaks the import limit, behind one that does not."""
+
+
+class _Effort(NamedTuple):
+    trials_per_knob: int
+    reach: float
+    """As a share of each knob's spread."""
+
+
+_COLD, _WARM = _Effort(40, 1.0), _Effort(22, 0.5)
+"""A search that starts from the fitted battery of a simpler option has less far to go."""
+
+Point = dict[str, float]
+"""A trial, in numbers that are near 1 at any site. `Fit.controller_at` says what each means."""
+
+
+@dataclass(frozen=True)
+class Option:
+    """What may be bought, and how cars may be held back."""
+
+    battery: bool = False
+    pv: bool = False
+    management: Management = "none"
+    given: Equipment | None = None
+
+
+@dataclass(frozen=True)
+class Trial:
+    point: Point
+    controller: Controller
+    equipment: Equipment
+
+
+class _Knob(NamedTuple):
+    start: float
+    spread: float
+    low: float = 0.0
+    high: float = 1.0
+
+
+_KNOBS = {
+    "log_power": _Knob(-0.5, 0.2, -6, 6),
+    "log_usable": _Knob(-0.5, 0.25, -8, 8),
+    "pv": _Knob(0, 0.1),
+    "limit": _Knob(0.5, 0.04, 0, 5),
+    "dear_limit": _Knob(0.6, 0.25),
+    "follows": _Knob(0.5, 0.25, 0, 1.5),
+    "knee": _Knob(0.5, 0.2),
+    "rise": _Knob(0.05, 0.05, 0, 3),
+    "endurance_hours": _Knob(0.2, 0.12, 0, 5),
+    "reserve": _Knob(1, 0.12),
+    "fill": _Knob(1, 0.2),
+    "cheap_hours": _Knob(6, 2.5, 0.1, 24),
+    "dear_hours": _Knob(3, 2.5, 0, 24),
+    "margin": _Knob(0.2, 0.15, 0, 2),
+    "slowest_share": _Knob(0.2, 0.1, 0.05),
+    "pace": _Knob(0.8, 0.2),
+    "patience": _Knob(0, 0.2),
+}
+_LIMITS = (0.03, 0.1, 0.17, 0.25, 0.35, 0.5, 0.7, 0.9)
+_NO_BATTERY = {"log_power": -6.0, "log_usable": -8.0}
+_NEGLIGIBLE_SHARE = 0.005
+"""A battery or array that is smaller than this share of the site's peak is not bought."""
+
+
+class Fit:
+    """Fits any option to one timeline. Costs are first-year bills, or what is worth as much."""
+
+    def __init__(
+        self, simulator: Simulator, weights: Floats, costs: Costs, most_power_kw: float, seed: int
+    ) -> None:
+        self.simulator, self.weights, self.costs, self.seed = simulator, weights, costs, seed
+        self.most_power_kw = most_power_kw
+        timeline, slots = simulator.timeline, simulator.timeline.slots
+        self._per_year = weights * timeline.scale
+        by_day = pd.Series(simulator.plant.unaided_kw(timeline.demand).max(axis=1))
+        self._peak_kw = max(float(by_day.groupby(timeline.month_of_day).max().quantile(0.75)), 1.0)
+        """Of a hard month. The highest of all may be a freak, and would mislead the search."""
+        building_kw = simulator.plant.building_share * timeline.demand.fixed_kw.mean()
+        self._usual_kw = float(timeline.demand.total_kw.mean() - building_kw)
+        self._spread_per_kwh = float((slots.highest_price - slots.lowest_price).mean())
+        self._price_per_kwh = float(np.abs(slots.buy_price).mean())
+
+    def best(self, option: Option, known: Sequence[Trial], limits: Limits) -> Trial:
+        """Screens far-apart points, which crosses falling tiers, and then refines the best.
+
+        `known` holds the best trials of simpler options, from which this one starts.
+        """
+        search: Search[Trial] = Search(limits)
+        knobs = self._knobs_of(option)
+
+        def cost_at(point: Point) -> float:
+            whole = {
+                name: min(point.get(name, knob.start), knob.high) for name, knob in knobs.items()
+            }
+            trial, cost = self._try(option, whole)
+            search.keep(trial, cost)
+            return cost
+
+        for changes in self._screens(option, known):
+            centre = search.plan.point if search.plan else {}
+            for change in changes:
+                if not (search.plan and limits.expired):
+                    cost_at(centre | change)
+        assert search.plan
+        if knobs:
+            is_warm = not option.given and any(trial.controller.usable_kwh for trial in known)
+            self._refine(knobs, search.plan.point, cost_at, _WARM if is_warm else _COLD, limits)
+        if option.battery and not option.given and not limits.expired:
+            # Last, as no battery is a plateau from which the search would not find its way back.
+            for point in [{}, *(trial.point for trial in known if not trial.controller.usable_kwh)]:
+                cost_at(search.plan.point | point | _NO_BATTERY)
+        return search.plan
+
+    def _knobs_of(self, option: Option) -> dict[str, _Knob]:
+        dearness = self.simulator.timeline.slots.dearness
+        holds_limit = dearness.max() >= 0 and (option.battery or option.management != "none")
+        trades = option.battery and (option.pv or self._spread_per_kwh > 0)
+        matters = {
+            "log_power": option.battery and not option.given,
+            "log_usable": option.battery,
+            "pv": option.pv and not option.given,
+            "limit": holds_limit,
+            "dear_limit": holds_limit and dearness.max() > 0,
+            "follows": holds_limit,
+            "knee": holds_limit and option.battery,
+            "rise": holds_limit and option.battery,
+            "endurance_hours": holds_limit and option.battery,
+            "reserve": trades,
+            "fill": trades and option.pv,
+            "cheap_hours": trades and self._spread_per_kwh > 0,
+            "dear_hours": trades and self._spread_per_kwh > 0,
+            "margin": trades,
+            "slowest_share": holds_limit and option.management == "share",
+            "pace": option.management == "schedule",
+            "patience": option.management == "schedule" and self._spread_per_kwh > 0,
+        }
+        knobs = {name: knob for name, knob in _KNOBS.items() if matters[name]}
+        if "log_power" in knobs:
+            most = math.log(self.most_power_kw / self._peak_kw)
+            knobs["log_power"] = knobs["log_power"]._replace(low=min(most, -6), high=most)
+        return knobs
+
+    def _screens(self, option: Option, known: Sequence[Trial]) -> Iterator[list[Point]]:
+        """Rounds of trials. Each changes the best point of the rounds before."""
+        batteries = [
+            trial.point for trial in known if trial.controller.usable_kwh and not option.given
+        ]
+        if option.battery and batteries:
+            shrinks = (0, 0.3, 0.6, 0.9) if option.management != "none" else (0,)
+            yield [
+                point | {name: point[name] - shrink for name in ("log_power", "log_usable")}
+                for point, shrink in itertools.product(batteries, shrinks)
+            ]
+        elif option.battery:
+            yield [
+                {
+                    "limit": limit,
+                    "reserve": reserve,
+                    "log_power": math.log(power),
+                    "log_usable": math.log(power * hours),
+                }
+                for limit in _LIMITS
+                for power in (0.7 * (1 - limit), 1.15 * (1 - limit))
+                for hours, reserve in ((0.3, 1), (0.7, 1), (1.5, 1), (1.5, 0.3), (4, 1), (4, 0.1))
+            ]
+        elif option.management != "none":
+            yield [{"limit": limit} for limit in (*_LIMITS, 5)]
+        else:
+            yield [{}]
+        if option.pv and not option.given:
+            yield [{"pv": share} for share in (0, 0.01, 0.03, 0.06, 0.12, 0.25, 0.5, 1)]
+            yield [{"pv": trial.point["pv"]} for trial in known if "pv" in trial.point]
+
+    def _refine(
+        self,
+        knobs: Mapping[str, _Knob],
+        start: Point,
+        cost_at: Callable[[Point], float],
+        effort: _Effort,
+        limits: Limits,
+    ) -> None:
+        """CMA-ES, which copes with the steps and plateaus of a cost that is set by peaks."""
+        _, spread, low, high = np.array(list(knobs.values())).T
+        centre = np.array([start[name] for name in knobs])
+        strategy = CMA(np.zeros(max(len(knobs), 2)), sigma=effort.reach, seed=self.seed)
+        for _ in range(effort.trials_per_knob * len(knobs) // strategy.population_size):
+            if limits.expired:
+                return
+            asked = np.array([strategy.ask() for _ in range(strategy.population_size)])
+            wanted = centre + spread * asked[:, : len(knobs)]
+            allowed = wanted.clip(low, high)
+            costs = np.array(
+                [cost_at(dict(zip(knobs, row, strict=True))) for row in allowed.tolist()]
+            )
+            # Trials beyond a bound are tried on it, and fined so that the search stays near.
+            beyond = (((wanted - allowed) / spread) ** 2).sum(axis=1)
+            costs += beyond * (np.median(costs) - costs.min())
+            strategy.tell(list(zip(asked, costs, strict=True)))
+
+    def controller_at(self, option: Option, point: Point) -> Controller:
+        battery, peak_kw = self.costs.site.battery, self._peak_kw
+        power_kw = usable_kwh = 0.0
+        if option.battery:
+            if option.given:
+                power_kw, capacity_kwh = option.given.battery_kw, option.given.battery_kwh
+            else:
+                power_kw = min(peak_kw * math.exp(point["log_power"]), self.most_power_kw)
+                capacity_kwh = battery.max_duration_hours * power_kw
+            usable_kwh = min(
+                peak_kw * math.exp(point["log_usable"]), deepest_share(battery) * capacity_kwh
+            )
+        if min(power_kw, usable_kwh) < _NEGLIGIBLE_SHARE * peak_kw and not option.given:
+            power_kw = usable_kwh = 0.0
+        reserve_kwh = point.get("reserve", 1.0) * usable_kwh
+        limit = point.get("limit", 0.0)
+        controller = Controller(
+            limit_kw=limit * peak_kw,
+            dear_limit_kw=point.get("dear_limit", 1.0) * limit * peak_kw,
+            usual_kw=self._usual_kw,
+            follows=point.get("follows", 0.0),
+            usable_kwh=usable_kwh,
+            power_kw=power_kw,
+            knee_kwh=point.get("knee", 0.0) * reserve_kwh,
+            rise_kw=point.get("rise", 0.0) * peak_kw,
+            endurance_hours=point.get("endurance_hours", 0.0),
+            reserve_kwh=reserve_kwh,
+            fill_kwh=reserve_kwh + point.get("fill", 1.0) * (usable_kwh - reserve_kwh),
+            cheap_hours=point.get("cheap_hours", 24.0),
+            dear_hours=point.get("dear_hours", 0.0),
+            margin_per_kwh=point.get("margin", 0.0) * (self._spread_per_kwh or self._price_per_kwh),
+            slowest_share=point.get("slowest_share", 1.0),
+            pace=point.get("pace", 1.0),
+            patience=point.get("patience", 0.0),
+        )
+        return Controller._make(map(float, controller))
+
+    def _try(self, option: Option, point: Point) -> tuple[Trial, float]:
+        site, controller = self.costs.site, self.controller_at(option, point)
+        pv_kw = self._pv_kw_at(option, point)
+        readings = self.simulator.roughly(controller, pv_kw, option.management)
+        timeline, drawn_kwh = self.simulator.timeline, float(self._per_year @ readings.drawn_kwh)
+        equipment = option.given or self.costs.least_equipment(controller, pv_kw, drawn_kwh)
+        shortfall_kwh = self._per_year @ (readings.unserved_kwh + readings.over_limit_kwh)
+        if option.given:
+            lasts_kwh = life_kwh(site.battery, equipment.battery_kwh, controller.usable_kwh)
+            shortfall_kwh += max(drawn_kwh - lasts_kwh / site.finance.lifetime_years, 0) / 1000
+        else:
+            shortfall_kwh += max(equipment.battery_kw - self.most_power_kw, 0)
+        cost = self.weights @ timeline.rates.bills(readings, timeline.scale)
+        cost += self.costs.per_year(equipment, self._per_year @ readings.delay_hours)
+        return Trial(point, controller, equipment), float(
+            cost + SHORTFALL_COST_PER_KWH * shortfall_kwh
+        )
+
+    def _pv_kw_at(self, option: Option, point: Point) -> float:
+        if "pv" not in point:
+            return option.given.pv_kw if option.given else 0.0
+        pv = self.costs.site.pv
+        pv_kw = pv.min_kw + point["pv"] * (pv.max_kw - pv.min_kw)
+        return pv.min_kw if pv_kw < _NEGLIGIBLE_SHARE * self._peak_kw else pv_kw

@@ -1,0 +1,173 @@
+"""Months of a site as the simulator takes them: demand, sunshine, prices and their signals."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from chargeplan.readers.urdb_record import UtilityTariff
+from chargeplan.site.days import Demand, one_after_another
+from chargeplan.site.rates import MonthlyRates
+from chargeplan.site.record import Record
+from chargeplan.tariffs.metering import periods_at
+from chargeplan.vectors import Flags, Floats, Indices
+
+_LONGEST_SLOT_MINUTES = 15
+_CUTS_PER_SLOT = 3
+_NOTABLE_JUMP = 0.03
+"""As a share of the highest demand."""
+
+
+class Slots(NamedTuple):
+    """Spans of up to a quarter of an hour, in which no rate changes. None depends on demand."""
+
+    month: Indices
+    energy_period: Indices
+    demand_period: Indices
+    dearness: Floats
+    """Of demand: from 0 at the tariff's lowest rate to 1 at its highest, or −1 where it is free."""
+    buy_price: Floats
+    sell_price: Floats
+    lowest_price: Floats
+    """Of the slot's own day, as is the highest."""
+    highest_price: Floats
+    cheaper_hours: Floats
+    """How much of the day has a lower price, and how much a higher."""
+    dearer_hours: Floats
+    cheaper_from: Floats
+    """The hour at which the price next falls below this one."""
+
+
+class Steps(NamedTuple):
+    """Spans within slots, of any length."""
+
+    first_of_slot: Indices
+    edges: Floats
+    """Hours from the start."""
+    demand_kw: Floats
+    fixed_kw: Floats
+    sun: Floats
+    market_price: Floats
+
+
+class Timeline:
+    """Runs of days, simulated one after another and billed apart."""
+
+    def __init__(self, record: Record, tariff: UtilityTariff, runs: Sequence[Demand]) -> None:
+        self.tariff, self.runs, self.step_minutes = tariff, runs, record.step_minutes
+        self.demand = one_after_another(runs)
+        self.ports = self.demand.cars.ports()
+        self.sun = np.vstack([record.sun(run.dates) for run in runs])
+        self.market_price = np.vstack([record.market_price_per_kwh(run.dates) for run in runs])
+
+        counts = [run.dates.to_period("M").value_counts().sort_index() for run in runs]
+        self.rates = MonthlyRates(tariff, [list(count.index) for count in counts])
+        days = pd.concat(counts)
+        self.months = pd.PeriodIndex(days.index)
+        self.days_in = days.to_numpy()
+        """The days that each month has here."""
+        self.scale = self.months.days_in_month.to_numpy() / self.days_in
+        """From those days to the whole month."""
+        self.month_of_day = np.repeat(np.arange(len(days)), self.days_in)
+        longest = max(_LONGEST_SLOT_MINUTES, self.step_minutes)
+        self.slot_minutes = max(
+            minutes
+            for minutes in range(self.step_minutes, longest + 1, self.step_minutes)
+            if 60 % minutes == 0 and tariff.window_minutes % minutes == 0
+        )
+        self.slots = self._slots()
+
+    @cached_property
+    def every_step(self) -> Steps:
+        return self.merged(np.ones(self.sun.size, dtype=bool))
+
+    @cached_property
+    def few_steps(self) -> Steps:
+        """A tenth as many, cut only where demand jumps. The controller acts nearly the same."""
+        return self.merged(self.jumps(_CUTS_PER_SLOT))
+
+    def jumps(self, per_slot: int) -> Flags:
+        """The steps that open a slot, and those of each slot's largest changes in demand."""
+        demand_kw = self.demand.total_kw.reshape(len(self.slots.month), -1)
+        change_kw = np.abs(np.diff(demand_kw, prepend=np.inf))
+        change_kw[change_kw <= _NOTABLE_JUMP * demand_kw.max()] = 0
+        rank = (-change_kw).argsort(axis=1, kind="stable").argsort(axis=1)
+        return ((rank <= per_slot) & (change_kw > 0)).ravel()
+
+    def merged(self, opens: Flags) -> Steps:
+        """Means over the spans that start at these steps."""
+        starts, width = np.flatnonzero(opens), self.slot_minutes // self.step_minutes
+        edges = np.r_[starts, len(opens)]
+
+        def mean(series: Floats) -> Floats:
+            return np.add.reduceat(series.ravel(), starts) / np.diff(edges)
+
+        return Steps(
+            first_of_slot=np.searchsorted(edges, np.arange(0, len(opens) + 1, width)),
+            edges=edges * self.step_minutes / 60,
+            demand_kw=mean(self.demand.total_kw),
+            fixed_kw=mean(self.demand.fixed_kw),
+            sun=mean(self.sun),
+            market_price=mean(self.market_price),
+        )
+
+    def _slots(self) -> Slots:
+        dates, window, hours = self.demand.dates, self.tariff.window_minutes, self.slot_minutes / 60
+        minutes = np.arange(0, 1440, self.slot_minutes)
+        calendar = dates.month.to_numpy()[:, None], (dates.day_of_week >= 5)[:, None]
+        energy = periods_at(self.tariff, "energy", *calendar, minutes // 60)
+        demand = periods_at(self.tariff, "demand", *calendar, minutes // window * window // 60)
+        month = np.broadcast_to(self.month_of_day[:, None], energy.shape)
+        market = self.market_price.reshape(*energy.shape, -1).mean(axis=2)
+        price = (self.rates.buying.prices[month, energy, 0] + market).round(9)
+        in_order = np.sort(price, axis=1)
+        cheaper, not_dearer = (
+            np.array(
+                [row.searchsorted(own, side) for row, own in zip(in_order, price, strict=True)]
+            )
+            for side in ("left", "right")
+        )
+        return Slots(
+            month=month.ravel(),
+            energy_period=energy.ravel(),
+            demand_period=demand.ravel(),
+            dearness=dearness_by_month(self.tariff)[calendar[0] - 1, demand].ravel(),
+            buy_price=price.ravel(),
+            sell_price=(self.rates.selling.prices[month, energy, 0] + market).ravel(),
+            lowest_price=in_order[:, 0].repeat(len(minutes)),
+            highest_price=in_order[:, -1].repeat(len(minutes)),
+            cheaper_hours=hours * cheaper.ravel(),
+            dearer_hours=24 - hours * not_dearer.ravel(),
+            cheaper_from=hours * _next_lower(price.ravel()),
+        )
+
+
+def demand_rate_by_month(tariff: UtilityTariff) -> Floats:
+    """What a kW costs, by calendar month and period. It is NaN where that period never applies."""
+    year = pd.period_range("2001-01", periods=12, freq="M")
+    flat, by_period = MonthlyRates(tariff, [year]).demand_rates()
+    rate = np.full(by_period.shape, np.nan)
+    for month in range(12):
+        used = np.unique(periods_at(tariff, "demand", month + 1, [[0], [1]], np.arange(24)))
+        rate[month, used] = flat[month] + by_period[month, used]
+    return rate
+
+
+def dearness_by_month(tariff: UtilityTariff) -> Floats:
+    rate = demand_rate_by_month(tariff)
+    charged = rate[rate > 0] if (rate > 0).any() else np.ones(1)
+    return np.where(rate > 0, (rate - charged.min()) / (np.ptp(charged) or 1), -1.0)
+
+
+def _next_lower(price: Floats) -> Indices:
+    """For each position, the next with a lower price, or else the end."""
+    starts = np.flatnonzero(np.diff(price, prepend=np.nan) != 0)
+    following, values = np.full(len(starts), len(price)), price[starts].tolist()
+    waiting: list[int] = []
+    for index, value in enumerate(values):
+        while waiting and values[waiting[-1]] > value:
+            following[waiting.pop()] = starts[index]
+        waiting.append(index)
+    return following.repeat(np.diff(starts, append=len(price)))
