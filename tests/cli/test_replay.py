@@ -83,3 +83,9 @@ def test_a_spoilt_design_is_refused(replay, changes, message):
     assert "design.json" in run.stderr
     assert message in run.stderr
     assert "Traceback" not in run.stderr
+
+
+def test_a_replay_can_take_new_rates(replay, tmp_path):
+    (tmp_path / "rate.json").write_text(json.dumps({"energyratestructure": [[{"rate": 0.5}]]}))
+    figures = json.loads(succeeded(replay(LOG, "--tariff", "rate.json")).stdout)
+    assert figures["bill_before"] == pytest.approx(365 * 100 * 0.5)

@@ -135,7 +135,7 @@ def test_energy_balances_and_the_searchs_bill_is_the_true_one(seed):
     assert supplied_kw.to_numpy() == pytest.approx(rows["served_kw"].to_numpy(), abs=1e-4)
     gained_kwh = np.diff(rows["stored_kwh"], prepend=rules["usable_kwh"])
     assert gained_kwh == pytest.approx(hours * beyond(rows["battery_kw"], 0.98), abs=1e-4)
-    assert run.schedule.served_kw.sum() * hours + run.readings.unserved_kwh.sum() == pytest.approx(
+    assert run.schedule.served_kw.sum() * hours + run.schedule.unserved_kwh.sum() == pytest.approx(
         site.year.timeline.demand.cars.energy_kwh.sum()
     )
 

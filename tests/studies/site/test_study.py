@@ -29,6 +29,7 @@ from tests.site.sites import (
     daily_cars,
     daily_load,
     data_of,
+    run_on,
     settings_with,
     site_of,
     tables_of,
@@ -55,6 +56,7 @@ def study(folder, record, tariff, *changes):
     story = section["story"] or {"answer": "", "remarks": []}
     return SimpleNamespace(
         results=results,
+        folder=folder,
         case=rows.iloc[0],
         answer=story["answer"],
         remarks=" ".join(story["remarks"]),
@@ -84,8 +86,12 @@ class TestOnSeveralMonths:
         assert case["npv_low_usd"] < case["npv_usd"] < case["npv_high_usd"]
         assert f"took ${case['bill_saving_usd_per_year']:,.0f} a year off" in sample.answer
         assert (
-            f"The worst month, {pd.Period(saving.idxmin()).strftime('%B %Y')}, saved"
+            f"The worst recorded month, {pd.Period(saving.idxmin()).strftime('%B %Y')}, saved"
             f" ${saving.min():,.0f}" in sample.answer
+        )
+        unseen = pd.read_csv(sample.folder / "tables/bill_parts.csv").query("outcome == 'causal'")
+        assert unseen["held_out_total"] @ unseen["months_per_year"] == pytest.approx(
+            case["bill_usd_per_year"]
         )
         assert "little or none of 8 of the year's months" in sample.remarks
 
@@ -206,7 +212,24 @@ def test_an_import_limit_that_nothing_keeps_is_dated_and_measured(tmp_path):
         "on 1 day(s) and by 30.0 kWh in all. The worst is 30.0 kW too much, on 09 April 2025 at 12:"
         in done.remarks
     )
+    assert done.answer.startswith("Nothing that was tried serves this site within 80 kW")
     assert list(done.table("over_limit").index) == ["2025-04-09"]
+
+
+def test_energy_that_cars_go_without_is_no_saving(tmp_path):
+    """From 12:00 until it gives up at 01:00, a car gets 13 hours of 5 kW."""
+    fixed = {"grid": {"import_limit_kw": 5}, "battery": {"max_power_kw": 0}}
+    done = study(tmp_path, NOON_CAR, CHEAP_ENERGY, LOSSLESS, NO_PV, fixed)
+    assert done.case["unserved_kwh"] == pytest.approx(30 * (100 - 65) + 5)
+    assert done.case["bill_saving_usd_per_year"] == pytest.approx(0, abs=2)
+    assert "is no advice to buy" in done.answer
+
+
+def test_a_car_still_charging_when_the_record_ends_is_no_shortfall():
+    site = site_of(daily_cars((6, 1, 1), (23, 1, 100), days=365), FLAT, LOSSLESS)
+    run = run_on(site, "share", limit_kw=50, slowest_share=0.1)
+    assert not run.readings.unserved_kwh.any()
+    assert site.service(run)["unserved_kwh"] == pytest.approx(50)
 
 
 def test_drivers_time_counts_in_the_value_but_not_in_the_bill(tmp_path):
@@ -231,6 +254,7 @@ def test_given_equipment_is_judged_as_it_is(tmp_path):
     design = {"design": {"battery_kwh": 40, "battery_kw": 40}}
     done = study(tmp_path, NOON_LOAD, FLAT, LOSSLESS, design)
     assert (done.case["battery_kwh"], done.case["battery_kw"], done.case["pv_kw"]) == (40, 40, 0)
+    assert "pays for itself. A better choice is a battery" in done.answer
     assert 0.8 * 12 * 25 * 40 < done.case["bill_saving_usd_per_year"] <= 12 * 25 * 40 + 0.01
 
 

@@ -76,6 +76,7 @@ def _parser() -> argparse.ArgumentParser:
     replay.add_argument("design", type=Path, help="results/site/design.json of a site run")
     for kind, meaning in _REPLAY_FILES.items():
         replay.add_argument(f"--{kind}", nargs="+", metavar="FILE", help=meaning)
+    replay.add_argument("--tariff", metavar="FILE", help="by default, the design's")
     replay.add_argument(
         "--out", type=Path, required=True, metavar="FOLDER", help="write the schedule here"
     )

@@ -9,6 +9,7 @@ from chargeplan.cli.sources import flags_for_settings, source_from
 from chargeplan.errors import InputError
 from chargeplan.readers.catalogue import reader_of
 from chargeplan.readers.parsing.documents import read_document
+from chargeplan.readers.urdb import tariff_of
 from chargeplan.schema import validate
 from chargeplan.site.design import FORMAT_VERSION, Design
 from chargeplan.site.replay import replay
@@ -26,6 +27,11 @@ def execute(options: argparse.Namespace) -> None:
             f"{options.design}: this design's bill uses no market prices. Leave --prices out."
         )
     notes: list[str] = []
+    if options.tariff:
+        schema, read = reader_of("tariff")
+        tariff = read(validate(schema, {"path": options.tariff}, "--tariff"))
+        design = design.model_copy(update={"tariff": tariff_of(tariff)})
+        notes += Account.of(tariff).notes
     with flags_for_settings():
         sessions, load, weather, prices = (
             _read(kind, design, options, notes)
@@ -44,7 +50,7 @@ def execute(options: argparse.Namespace) -> None:
 
 
 def _read_design(options: argparse.Namespace) -> Design:
-    content = read_document(options.design)
+    content = read_document(options.design) if options.design.suffix == ".json" else None
     if not isinstance(content, dict) or "controller" not in content:
         raise InputError(
             f"{options.design}: it is not a design. Give a site run's results/site/design.json."
@@ -73,7 +79,11 @@ def _read(
     table = read(source)
     account = Account.of(table)
     if filters := source.model_dump(include={"select", "where"}, exclude_defaults=True):
-        notes.append(f"{account.source}: only the rows of {filters} are used.")
+        kept = "; ".join(f"{key} {value}" for key, value in filters.items())
+        notes.append(
+            f"{account.source}: {len(table):,} row(s) are kept by {kept}. --set"
+            f" {next(iter(filters))}= keeps the others too."
+        )
     notes += [
         f"{account.source}: dropped {count:,} row(s): {why}."
         for why, count in account.dropped.items()

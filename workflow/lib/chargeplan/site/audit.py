@@ -107,6 +107,7 @@ def _check_cars(demand: Demand, schedule: Schedule, readings: Readings, scale_kw
     require_equal(
         "the drivers' lost time", readings.delay_hours.sum(), lost_hours, 10 * len(started)
     )
-    require_equal(
-        "the energy not served", readings.unserved_kwh.sum(), schedule.unserved_kwh.sum(), scale_kwh
-    )
+    gave_up = finished < steps * hours - 1e-9
+    least_kwh, most_kwh = schedule.unserved_kwh[gave_up].sum(), schedule.unserved_kwh.sum()
+    require_at_most("the energy not served", least_kwh, readings.unserved_kwh.sum(), scale_kwh)
+    require_at_most("the energy not served", readings.unserved_kwh.sum(), most_kwh, scale_kwh)

@@ -28,19 +28,28 @@ class Score:
     run: Run
     """The design that was fitted on the whole record."""
     fitted: pd.DataFrame
-    """By whole month: `bill`, `peak_kw`, `demand_charges`, `delay_hours`, `shortfall_kwh`, and
-    the `gain` over today after paying for the equipment and the drivers' time."""
+    """By whole month: `bill`, `peak_kw`, `demand_charges`, `delay_hours`, `shortfall_kwh`, the
+    cost of the `equipment`, and the `gain` over today after that and the drivers' time."""
     held_out: pd.DataFrame | None
     """The same, with each month under the design that was fitted without it."""
 
     @cached_property
     def months(self) -> pd.DataFrame:
-        """By luck the folds' designs can beat the one to be bought, which is no promise."""
-        if self.held_out is None or self.per_year("gain", self.held_out) >= self.per_year(
-            "gain", self.fitted
-        ):
+        """What is reported: as held out, with each `bill` paying for its fold's other sizes.
+
+        By luck the folds' designs can beat the one to be bought. That is taken off every month.
+        """
+        if self.held_out is None:
             return self.fitted
-        return self.held_out.assign(shortfall_kwh=self.fitted["shortfall_kwh"])
+        luck = (
+            max(self.per_year("gain", self.held_out) - self.per_year("gain", self.fitted), 0) / 12
+        )
+        dearer_by = self.held_out["equipment"] - self.fitted["equipment"]
+        return self.held_out.assign(
+            gain=self.held_out["gain"] - luck,
+            bill=self.held_out["bill"] + dearer_by + luck,
+            shortfall_kwh=self.fitted["shortfall_kwh"],
+        )
 
     def per_year(self, column: str, months: pd.DataFrame | None = None) -> float:
         return float(
@@ -57,6 +66,8 @@ def options_of(site: Site) -> dict[str, Option]:
     description = site.description
     has_battery, has_pv = site.most_power_kw > 0, description.pv.max_kw > 0
     management = _management_to_try(site)
+    if management == "share" and site.year.timeline.slots.dearness.max() < 0:
+        management = "none"  # with no demand charge there is no limit to hold
     listed = {
         "nothing": Option(),
         "managed": Option(management=management),
@@ -151,12 +162,17 @@ def _by_month(site: Site, run: Run) -> pd.DataFrame:
     other_costs = np.array(
         [costs.per_year(run.equipment, 12 * hours) / 12 for hours in delay_hours]
     )
+    # Energy that cars go without is no saving, so it is billed at today's mean price.
+    before = site.bills_before
+    price_per_kwh = before["total"].sum() / (before["energy_kwh"].sum() or 1)
+    bill = run.bills["total"] + price_per_kwh * readings.unserved_kwh * scale
     columns = {
-        "bill": run.bills["total"],
+        "bill": bill,
+        "equipment": costs.per_year(run.equipment) / 12,
         "peak_kw": run.bills["peak_kw"],
         "demand_charges": run.bills["demand"],
         "delay_hours": delay_hours,
         "shortfall_kwh": (readings.unserved_kwh + readings.over_limit_kwh) * scale,
-        "gain": site.bills_before["total"] - run.bills["total"] - other_costs,
+        "gain": before["total"] - bill - other_costs,
     }
     return pd.DataFrame(columns)

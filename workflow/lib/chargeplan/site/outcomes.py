@@ -51,14 +51,17 @@ def today(site: Site) -> Row:
 
 
 def delivered(site: Site, score: Score) -> Row:
-    """Each fold has its own sizes, so its saving is net of what those cost more or less."""
     equipment, before, delay_hours = (
         score.run.equipment,
         yearly(site.bills_before),
         score.per_year("delay_hours"),
     )
-    bill = round(before - score.per_year("gain") - site.costs.per_year(equipment, delay_hours), 4)
-    each = {"delay_minutes_per_session": 60 * delay_hours / (site.sessions_per_year or 1)}
+    bill = round(score.per_year("bill"), 4)
+    each: Row = {
+        "delay_minutes_per_session": 60 * delay_hours / (site.sessions_per_year or 1),
+        "shortfall_kwh_per_year": score.per_year("shortfall_kwh"),
+        "management": score.option.management,
+    }
     return (
         appraised(site, equipment, before, bill, delay_hours)
         | each
@@ -79,11 +82,9 @@ def _spread(site: Site, score: Score) -> Row:
     by_fold = np.bincount(year.fold_of_month, year.weights * score.months["gain"]) / np.bincount(
         year.fold_of_month, year.weights
     )
-    saving = (
-        bills["total"] - (score.fitted if score.held_out is None else score.held_out)["bill"]
-    )[bills["recorded"]]
-    full = saving[bills["days_with_data"] >= THIN_DAYS]
-    worst = (saving if full.empty else full).idxmin()
+    saving, recorded = bills["total"] - score.months["bill"], bills["recorded"]
+    is_full = recorded & (bills["days_with_data"] >= THIN_DAYS)
+    worst = saving[is_full if is_full.any() else recorded].idxmin()
     return {
         "npv_low_usd": float(12 * to_value * by_fold.min()) if tested else None,
         "npv_high_usd": float(12 * to_value * by_fold.max()) if tested else None,
@@ -91,4 +92,5 @@ def _spread(site: Site, score: Score) -> Row:
         "held_out_npv_usd": to_value * score.per_year("gain", score.held_out) if tested else None,
         "worst_month": bills["month"][worst],
         "worst_month_saving_usd": float(saving[worst]),
+        "worst_filled_saving_usd": None if recorded.all() else float(saving[~recorded].min()),
     }

@@ -26,6 +26,7 @@ class Readings(NamedTuple):
     """Taken from the battery's store."""
     delay_hours: Floats
     unserved_kwh: Floats
+    """Of cars that gave up, and not of those still charging when the days end."""
     over_limit_kwh: Floats
 
 

@@ -66,14 +66,25 @@ def replay(
     lasts_kwh = life_kwh(description.battery, design.battery_kwh, design.controller.usable_kwh)
     if drawn_kwh * (description.finance.lifetime_years - 0.5) > lasts_kwh:
         notes.append(f"Worked this hard, the battery lasts only {lasts_kwh / drawn_kwh:.0f} years.")
+    dates, saving = record.demand.dates, yearly(before) - yearly(after)
+    if len(dates) < 28:
+        notes.append(
+            f"{len(dates)} day(s) say little about a month's peak, so the yearly figures are rough."
+        )
+    notes.append(
+        f"On the {len(dates):,} day(s) from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}, scaled to"
+        f" a year, the bill goes from {yearly(before):,.0f} to {yearly(after):,.0f}. That saves"
+        f" {saving:,.0f}, where the study promised {design.promised_saving_per_year:,.0f}. The"
+        " peak, delay and kWh are over those days."
+    )
     figures: dict[str, Cell] = {
         "bill_before": yearly(before),
         "bill_after": yearly(after),
-        "saving_per_year": round(yearly(before) - yearly(after), 4),
+        "saving_per_year": round(saving, 4),
         "promised_saving_per_year": design.promised_saving_per_year,
         "peak_before_kw": float(before.query("recorded")["peak_kw"].max()),
         **site.service(run),
-        "days": len(record.demand.dates),
+        "days": len(dates),
         "months_filled": len(year.filled),
     }
     bills = before[["month", "recorded", "days_with_data", "months_per_year"]].assign(

@@ -484,6 +484,7 @@ def _deliver(
             )
         elif then >= cars.departure[car] + GIVES_UP_AFTER_HOURS:
             _leave(cars, court, car, then, readings, month)
+            readings.unserved_kwh[month] += court.remaining_kwh[car]
         else:
             court.present[staying] = car
             staying += 1
@@ -502,4 +503,3 @@ def _leave(
     lost_hours = max(finish - cars.departure[car], court.started[car] - cars.arrival[car])
     if lost_hours > 1e-5:
         readings.delay_hours[month] += lost_hours
-    readings.unserved_kwh[month] += court.remaining_kwh[car]

@@ -104,8 +104,13 @@ class Site:
         recorded = self.year.recorded_months
         totals = {
             name: round(float(getattr(run.readings, name)[:recorded].sum()), 6)
-            for name in ("delay_hours", "unserved_kwh", "over_limit_kwh")
+            for name in ("delay_hours", "over_limit_kwh")
         }
+        demand = self.record.demand
+        lacking_kw = demand.total_kw.ravel() - run.schedule.served_kw[: demand.total_kw.size]
+        totals["unserved_kwh"] = (
+            max(round(float(lacking_kw.sum() * demand.step_hours), 3), 0.0) + 0.0
+        )
         return {"peak_kw": float(run.bills["peak_kw"][:recorded].max()), **totals}
 
     def schedule_table(self, run: Run) -> pd.DataFrame:

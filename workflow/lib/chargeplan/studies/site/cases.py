@@ -58,8 +58,7 @@ def solve_case(settings: SiteSettings, data: Data) -> CaseResult:
     if foresight:
         rows["foresight"], bills["foresight"] = outcomes.foreseen(site, foresight), foresight.bills
     for name, score in scores.items():
-        kind = {"management": score.option.management, "allowed": name in allowed}
-        rows[name] = outcomes.delivered(site, score) | kind
+        rows[name] = outcomes.delivered(site, score) | {"allowed": name in allowed}
 
     cost = yearly(site.bills_before) - best.per_year("gain")
     bound = _bound(site, foresight, best)
@@ -73,7 +72,6 @@ def solve_case(settings: SiteSettings, data: Data) -> CaseResult:
         "seconds": limits.elapsed_seconds,
         "method": "simulation",
         "option": choice,
-        "management": best.option.management,
         "coupling": site.coupling,
         "held_out": site.year.is_testable,
         **rows["causal"],
@@ -156,11 +154,7 @@ def _parts(site: Site, score: Score) -> Row:
         Equipment(pv_kw=run.equipment.pv_kw),
     )
     capacity_kwh = run.equipment.battery_kwh or np.inf
-    bill = (
-        before
-        - score.per_year("gain")
-        - costs.per_year(run.equipment, score.per_year("delay_hours"))
-    )
+    bill = score.per_year("bill")
     demand_charges = score.per_year("demand_charges")
     return {
         "depth_of_discharge": run.controller.usable_kwh / capacity_kwh,
@@ -189,7 +183,7 @@ def _bill_table(site: Site, bills: dict[str, pd.DataFrame], best: Score) -> pd.D
         bills[name] = bills[name].assign(recorded_days_total=unscaled["total"])
     if (unseen := best.held_out) is not None:
         bills["causal"] = bills["causal"].assign(
-            held_out_total=unseen["bill"],
+            held_out_total=best.months["bill"],
             held_out_peak_kw=unseen["peak_kw"],
             fold=site.year.fold_of_month + 1,
         )

@@ -33,10 +33,13 @@ def caveats(results: SiteResults, case: pd.Series) -> Iterator[str]:
             f" in all. The worst is {worst['excess_kw']:,.1f} kW too much, on"
             f" {worst['time']:%d %B %Y at %H:%M}. site/tables/over_limit.csv lists the days."
         )
-    if case["unserved_kwh"] >= 0.05:
+    if case["shortfall_kwh_per_year"] and case["unserved_kwh"] >= 0.05:
+        share = case["unserved_kwh"] / (
+            data["record"]["demand_kw"].sum() * settings.step_minutes / 60
+        )
         yield (
-            f"Cars go without {case['unserved_kwh']:,.1f} kWh over the record, as they are held"
-            " back too long. The saving includes that energy."
+            f"Cars go without {case['unserved_kwh']:,.0f} kWh, or {share:.1%} of what the record"
+            " gave them. That energy is not counted as a saving."
         )
     if "example_tariff" in data:
         yield "This is on a made-up example tariff. Set inputs.tariff to yours."
@@ -47,8 +50,8 @@ def caveats(results: SiteResults, case: pd.Series) -> Iterator[str]:
         )
     if filled := _filled_months(results):
         yield (
-            f"The record has little or none of {filled}. The yearly figures fill that time with "
-            "recorded days, under its own weather and rates; demand then may differ."
+            f"The record has little or none of {filled}. Recorded days are filled in there, with"
+            " each month's weather and rates; real demand may differ."
         )
     if case["management"] == "schedule":
         yield (
@@ -87,9 +90,9 @@ def _how_scored(results: SiteResults, case: pd.Series) -> Iterator[str]:
     bills = bills_of(results, "causal")
     if case["held_out"]:
         yield (
-            f"The months are dealt into {bills['fold'].nunique()} groups. Each group is scored with"
-            " equipment and a controller fitted to the others, and pays for its own sizes. The"
-            " design to buy is then fitted to all months, on which it is worth"
+            f"The months are dealt into {bills['fold'].nunique()} groups, each a test. Each group"
+            " is scored with equipment and a controller fitted to the others, and pays for its own"
+            " sizes. The design to buy is then fitted to all months, on which it is worth"
             f" {dollars(case['fitted_npv_usd'])}; the groups gave"
             f" {dollars(case['held_out_npv_usd'])}. The lower of the two is reported."
         )

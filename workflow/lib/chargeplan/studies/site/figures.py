@@ -32,18 +32,18 @@ def options(results: SiteResults) -> Picture:
     case, rows = results.case(main_case(results)), options_of(results)
     if rows.empty:
         raise NotSolved("an option to compare")
-    finding = f"The recommendation has a net present value of {dollars(case['npv_usd'])}"
+    finding = f"The headline's design has a net present value of {dollars(case['npv_usd'])}"
     if case["option"] == "nothing" and rows["npv_usd"].max() < 1:
         finding = "No option that was tried is worth more than it costs"
     figure, axes = new_figure(finding, height_inches=1.7 + 0.4 * len(rows))
     kinds = np.select(
-        [rows.index == case["option"], rows["allowed"].astype(bool)],
-        ["Recommended", "Allowed"],
+        [rows.index == case["option"], rows["allowed"].astype(bool) | (case["option"] == "given")],
+        ["In the headline", "Compared"],
         "Not allowed by the config",
     )
     for kind, colour in {
-        "Recommended": plotting.BLUE,
-        "Allowed": plotting.SKY,
+        "In the headline": plotting.BLUE,
+        "Compared": plotting.SKY,
         "Not allowed by the config": _NO_DATA,
     }.items():
         if (at := np.flatnonzero(kinds == kind)).size:
@@ -54,7 +54,7 @@ def options(results: SiteResults) -> Picture:
             rows["npv_low_usd"],
             rows["npv_high_usd"],
             color=plotting.INK,
-            label="Worst to best group of months",
+            label="Worst to best test",
         )
     axes.axvline(0, color=plotting.INK, linewidth=0.8)
     axes.set_yticks(range(len(rows)), [OUTCOMES[name] for name in rows.index])
@@ -100,7 +100,7 @@ def load_map(results: SiteResults) -> Picture:
     figure.colorbar(image, label="Demand, kW")
     if len(days) > len(quarters_kw):
         figure.legend(handles=[Patch(color=_NO_DATA, label="No data")], loc="outside lower center")
-    return Picture("load_map", figure, "The recorded demand, by quarter of an hour.")
+    return Picture("load_map", figure, "The demand as recorded, before any converter losses.")
 
 
 def worst_day(results: SiteResults) -> Picture:
@@ -137,7 +137,7 @@ def worst_day(results: SiteResults) -> Picture:
         baseline=0,
         linewidth=0,
     )
-    draw_steps(power, after_kw[day], hours, color=_COLOURS["causal"], label="As recommended")
+    draw_steps(power, after_kw[day], hours, color=_COLOURS["causal"], label="With the design")
     if pv_kw.any():
         draw_steps(power, pv_kw[day], hours, color=plotting.ORANGE, label="PV output")
     power.set_ylabel("Grid import, kW")
@@ -171,12 +171,12 @@ def bills(results: SiteResults) -> Picture:
     )
     bars = [
         ("Today", plotting.GREY, before["total"], before["peak_kw"]),
-        ("As recommended", plotting.BLUE, after["total"], after["peak_kw"]),
+        ("With the design", plotting.BLUE, after["total"], after["peak_kw"]),
     ]
     if case["held_out"]:
         bars.append(
             (
-                "When fitted without that month",
+                "When sized without that month",
                 plotting.ORANGE,
                 after["held_out_total"],
                 after["held_out_peak_kw"],

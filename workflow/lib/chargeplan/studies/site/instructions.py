@@ -1,7 +1,7 @@
 """The fitted controller in words, for the engineer who installs it."""
 
 import calendar
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from itertools import groupby
 
 import numpy as np
@@ -13,12 +13,20 @@ from chargeplan.site.design import Design
 from chargeplan.site.timeline import dearness_by_month, demand_rate_by_month
 from chargeplan.tariffs.metering import periods_at
 
-Rule = tuple[str, str]
+Rules = dict[str, str]
 _DAY_TYPES = {(False, True): "Every day", (False,): "Weekdays", (True,): "Weekends"}
 
 
-def rules_of(design: Design) -> list[Rule]:
-    return [*_target(design), *_battery(design), *_pv(design), *_cars(design)]
+def rules_of(design: Design) -> Rules:
+    """In order of priority. Names in brackets are those of design.json."""
+    return (
+        _connection(design)
+        | _target(design)
+        | _battery(design)
+        | _trading(design)
+        | _pv(design)
+        | _cars(design)
+    )
 
 
 def holds_a_limit(design: Design) -> bool:
@@ -26,150 +34,126 @@ def holds_a_limit(design: Design) -> bool:
     return can_act and dearness_by_month(design.tariff).max() >= 0
 
 
-def _target(design: Design) -> Iterator[Rule]:
-    rules, tariff = design.controller, design.tariff
+def _connection(design: Design) -> Rules:
+    if (limit_kw := design.site.grid.import_limit_kw) is None:
+        return {}
+    return {
+        "Connection": (
+            f"Keep import within {limit_kw:,g} kW: first with the whole battery, and then by"
+            " slowing all cars by the same share, where they can be controlled."
+        )
+    }
+
+
+def _target(design: Design) -> Rules:
     if not holds_a_limit(design):
-        return
-    looks_back = (
-        " So is the demand that a look-back bills anyway." if tariff.lookbackpercent else ""
+        return {}
+    tuned, tariff, rules = design.controller, design.tariff, {}
+    rules["Limit"] = (
+        f"As each {tariff.window_minutes}-minute billing window opens, take its limit from the next"
+        " table."
     )
-    yield (
-        "Target",
-        (
-            f"As each {tariff.window_minutes}-minute billing window opens, take its limit from the"
-            " next table. The month's highest window so far is already paid for, so use that if it"
-            " is more; in hours with a demand charge of their own, count only those"
-            f" hours.{looks_back}"
-        ),
-    )
-    if rules.follows >= 0.005:
-        yield (
-            "Busier times",
-            (
-                f"Those limits are for a mean load of {rules.usual_kw:,.2f} kW. Keep a running mean"
-                f" of the load that fades over {MEMORY_DAYS} days. For each 1% that it is higher or"
-                f" lower, move the limits by {rules.follows:.2f}%."
-            ),
+    if tuned.follows >= 0.005:
+        rules["Busier times"] = (
+            f"Multiply the limit by 1 + {tuned.follows:.2f} × (L ÷ {tuned.usual_kw:,.2f} kW − 1),"
+            f" where L is the load's exponential mean over {MEMORY_DAYS} days (follows, usual_kw)."
         )
-    if rules.knee_kwh and rules.rise_kw >= 0.05:
-        yield (
-            "Giving way",
-            (
-                f"If under {rules.knee_kwh:,.1f} kWh is stored as the window opens, raise the limit"
-                f" in proportion to what is missing, by {rules.rise_kw:,.1f} kW when the battery is"
-                " empty."
-            ),
+    if tuned.knee_kwh and tuned.rise_kw >= 0.05:
+        rules["Giving way"] = (
+            f"If under {tuned.knee_kwh:,.1f} kWh is stored, add {tuned.rise_kw:,.1f} kW × (1 −"
+            f" stored ÷ {tuned.knee_kwh:,.1f} kWh) to the limit (knee_kwh, rise_kw)."
         )
-    yield (
-        "Allowance",
-        (
-            "At each step, allow the import that would bring the window's mean to the target, if it"
-            " were kept up until the window ends."
-        ),
+    rules["Target"] = (
+        "Take the limit, or the month's highest window so far if that is more, since it is already"
+        " paid for. In hours with a demand charge of their own, count only windows in those hours."
     )
+    if tariff.lookbackpercent:
+        rules["Target"] += " Demand that the look-back bills anyway counts as paid for too."
+    rules["Allowance"] = (
+        "At each step, allow (target × the window's length − energy imported in it so far) ÷ the"
+        " time left in it. No rule below imports more by choice."
+    )
+    return rules
 
 
-def _battery(design: Design) -> Iterator[Rule]:
-    rules, battery = design.controller, design.site.battery
-    if not rules.usable_kwh:
-        return
-    yield (
-        "Battery",
-        (
-            f"Use the top {rules.usable_kwh:,.1f} of its {design.battery_kwh:,.1f} kWh, at up to "
-            f"{rules.power_kw:,.1f} kW. Stored energy is counted within that part."
-        ),
+def _battery(design: Design) -> Rules:
+    tuned, rules = design.controller, {}
+    if not tuned.usable_kwh:
+        return {}
+    rules["Battery"] = (
+        f"Use the top {tuned.usable_kwh:,.1f} of its {design.battery_kwh:,.1f} kWh, at up to"
+        f" {tuned.power_kw:,.1f} kW. “Stored” is counted within that part (usable_kwh, power_kw)."
     )
-    minutes = 60 * rules.endurance_hours
-    lasting = (
-        f", but no more than it could keep up for {minutes:.0f} minutes" if minutes >= 0.5 else ""
-    )
+    if tuned.endurance_hours >= 0.005:
+        rules["Battery"] += (
+            f" Discharge at no more than stored ÷ {tuned.endurance_hours:.2f} hours"
+            " (endurance_hours)."
+        )
     if holds_a_limit(design):
-        yield "Peaks", f"Supply what the load needs above the allowance{lasting}."
-    yield (
-        "Reserve",
-        f"Refill to {rules.reserve_kwh:,.1f} kWh at any price, as far as the allowance has room.",
-    )
-    if rules.usable_kwh - rules.reserve_kwh < 0.05:
-        return
+        rules["Peaks"] = "Supply from the battery what the load needs above the allowance."
+    if tuned.reserve_kwh >= 0.05:
+        rules["Reserve"] = f"Refill to {tuned.reserve_kwh:,.1f} kWh at any price (reserve_kwh)."
+    return rules
+
+
+def _trading(design: Design) -> Rules:
+    tuned, battery, rules = design.controller, design.site.battery, {}
+    if tuned.usable_kwh - tuned.reserve_kwh < 0.05:
+        return {}
     round_trip = battery.charge_efficiency * battery.discharge_efficiency
     round_trip *= design.site.converters.efficiency**2 if design.site.coupling == "ac" else 1
-    yield (
-        "Dear hours",
-        (
-            f"A price is dear if under {rules.dear_hours:.2f} hours of its day cost more, and if"
-            f" {round_trip:.1%} of it exceeds the day's lowest by"
-            f" {dollars(rules.margin_per_kwh, 4)} per kWh. Then supply the load down to the"
-            f" reserve{lasting}. Export too, if the export price after converter losses passes the"
-            " second test."
-        ),
-    )
-    yield (
-        "Cheap hours",
-        (
-            f"A price that is not dear is cheap if under {rules.cheap_hours:.2f} hours of its day"
-            f" cost less. Then fill to {rules.fill_kwh:,.1f} kWh from the grid, within the"
-            " allowance."
-        ),
-    )
-    if design.pv_kw:
-        yield (
-            "Spare PV",
-            (
-                f"Store it if {round_trip:.1%} of the day's highest price exceeds the export price"
-                f" by {dollars(rules.margin_per_kwh, 4)} per kWh, or if it cannot be exported. What"
-                f" is stored above {rules.fill_kwh:,.1f} kWh serves the load at any price."
-            ),
+    margin = f"{dollars(tuned.margin_per_kwh, 4)} per kWh"
+    if tuned.dear_hours:
+        rules["Dear hours"] = (
+            f"A price is worth the round trip if {round_trip:.3f} × the price is over the day's"
+            f" lowest + {margin}. If it is, and under {tuned.dear_hours:.2f} hours of the day cost"
+            f" more, supply the load until {tuned.reserve_kwh:,.1f} kWh is left. Export too, if the"
+            " export price after converter losses is worth the round trip (margin_per_kwh,"
+            " dear_hours)."
         )
-
-
-def _pv(design: Design) -> Iterator[Rule]:
-    if design.pv_kw:
-        yield (
-            "PV",
-            (
-                "Serve the load first. Export what is not stored, within the export limit, unless"
-                " the export price is negative."
-            ),
+    if tuned.fill_kwh - tuned.reserve_kwh >= 0.05:
+        rules["Cheap hours"] = (
+            f"At other times, if under {tuned.cheap_hours:.2f} hours of the day cost less, fill to"
+            f" {tuned.fill_kwh:,.1f} kWh from the grid (cheap_hours, fill_kwh)."
         )
+    if design.pv_kw:
+        rules["Spare PV"] = (
+            f"Store it if {round_trip:.3f} × the day's highest price is over the export price +"
+            f" {margin}, or if it cannot be exported. What is stored above {tuned.fill_kwh:,.1f}"
+            " kWh serves the load at any price."
+        )
+    return rules
 
 
-def _cars(design: Design) -> Iterator[Rule]:
-    rules, management = design.controller, design.site.charging.management
+def _pv(design: Design) -> Rules:
+    rule = (
+        "Serve the load first. Export what is not stored, within the export limit, unless the"
+        " export price is negative."
+    )
+    return {"PV": rule} if design.pv_kw else {}
+
+
+def _cars(design: Design) -> Rules:
+    tuned, management, rules = design.controller, design.site.charging.management, {}
     if management == "share" and holds_a_limit(design):
-        yield (
-            "Cars",
-            (
-                "If the allowance, PV and battery are not enough, slow all cars by the same share,"
-                f" to no less than {rules.slowest_share:.0%} of their power."
-            ),
+        rules["Cars"] = (
+            "If the allowance, PV and battery are not enough, slow all cars by the same share, to"
+            f" no less than {tuned.slowest_share:.0%} of their power (slowest_share)."
         )
     if management == "schedule":
-        yield (
-            "Cars",
-            (
-                f"Give each car {rules.pace:.0%} of the even power that would fill it by its"
-                " departure, or more if it could not otherwise finish. Give the rest of the"
-                " allowance and PV to the cars with the least time to spare."
-            ),
+        rules["Cars"] = (
+            f"Ask each driver for the energy and the departure. Give each car {tuned.pace:.2f} ×"
+            " the energy that it lacks ÷ its time left, or more if it could not otherwise finish"
+            " (pace). Give whatever else may be imported, and PV, to the cars with the least time"
+            " to spare."
         )
-        if rules.patience:
-            yield (
-                "Waiting",
-                (
-                    f"A car waits for the next lower price if {rules.patience:.0%} of its time from"
-                    " then would fill it. Meanwhile it takes only PV that would be exported"
-                    " cheaply."
-                ),
+        if tuned.patience:
+            rules["Waiting"] = (
+                f"A car waits for the next lower price if it lacks under {tuned.patience:.2f} ×"
+                " what it could take from then until it leaves (patience). Meanwhile it takes only"
+                " spare PV."
             )
-    if (limit_kw := design.site.grid.import_limit_kw) is not None:
-        yield (
-            "Connection",
-            (
-                f"Above all, keep import within {limit_kw:,g} kW: first with the whole battery, and"
-                " then by slowing all cars by the same share, where they can be controlled."
-            ),
-        )
+    return rules
 
 
 def limits_of(design: Design) -> pd.DataFrame:

@@ -56,11 +56,11 @@ def finances(results: SiteResults) -> Table:
         "finances",
         "What each choice costs and returns",
         _named(outcomes_of(results)[shown + further]),
-        "“Design, causal controller” is the recommendation; causal means that it cannot see ahead."
-        f" It and the options are scored {scored}. “Perfect foresight” has its own best sizes, and"
-        " cannot be built. Bills are the first year's, and capital is before any tax credit. Only"
-        " the net present value (NPV) counts the time that drivers lose. The cost per kWh spreads"
-        " capital, upkeep and bills over the project. A blank payback is never reached.",
+        "“Design, causal controller” is the headline's design; causal means that it cannot see"
+        f" ahead. It and the options are scored {scored}. “Perfect foresight” knows every arrival,"
+        " and cannot be built. Bills are the first year's, and capital is before any tax credit."
+        " Only the net present value (NPV) counts the time that drivers lose. The cost per kWh"
+        " spreads capital, upkeep and bills over the project. A blank payback is never reached.",
         shown=["outcome", *shown],
     )
 
@@ -84,10 +84,10 @@ def designs(results: SiteResults) -> Table:
 
 
 def controller(results: SiteResults) -> Table:
-    rows = pd.DataFrame(rules_of(design_of(results)), columns=["rule", "what_to_do"])
+    rows = pd.DataFrame(rules_of(design_of(results)).items(), columns=["rule", "what_to_do"])
     note = (
-        "It needs the meter, the tariff's calendar and the day's prices, and no forecast. The exact"
-        " settings are in site/design.json."
+        "Earlier rules come first. None needs a forecast. The names in brackets are those of the"
+        " exact settings in site/design.json."
     )
     return Table("controller", "The controller to install", rows, note, in_report=not rows.empty)
 
@@ -136,7 +136,8 @@ def bills(results: SiteResults) -> Table:
     }
     tested = {"bill_when_unseen_usd": after["held_out_total"]} if case["held_out"] else {}
     unseen = (
-        " “When unseen” is the bill under a design that was fitted without that month."
+        " “When unseen” is the bill under a design that was sized without that month, corrected for"
+        " what its equipment costs more or less. These months make the headline."
         if tested
         else ""
     )
@@ -150,7 +151,7 @@ def bills(results: SiteResults) -> Table:
         "bills",
         "Bills by month, before and after",
         pd.DataFrame(shown | further | tested).round(2).rename_axis("month").reset_index(),
-        f"“After” is with the recommended design, which was fitted to these months.{unseen} Each"
+        f"“After” is with the headline's design, which was fitted to these months.{unseen} Each"
         f" bill is computed from the schedule, apart from the search, whose own {check}. The energy"
         " of a month with missing days is scaled up to the whole month.",
         shown=["month", *shown, *tested],
