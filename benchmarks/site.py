@@ -1,4 +1,4 @@
-"""Sizing on a whole record, against the yardstick and against a tenth of the record."""
+"""The sizing model on a whole record, against the yardstick and against a tenth of the record."""
 
 import os
 from collections.abc import Callable, Iterator

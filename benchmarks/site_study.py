@@ -1,16 +1,27 @@
 """The whole site run on a year by the minute, and on a tenth of that log."""
 
 import os
+import resource
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import yaml
 
-from benchmarks.measure import Measurement, Row
+from benchmarks.measure import Measurement, Row, measure
 from benchmarks.study import run_workflow
 from chargeplan.api import read_input
+
+
+def running(folder: str) -> Callable[[], dict[str, Any]]:
+    def run() -> dict[str, Any]:
+        wall_seconds, cpu_seconds = run_workflow(folder)
+        largest_job_mb = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
+        return {"wall": wall_seconds, "cpu": cpu_seconds, "mb": largest_job_mb}
+
+    return run
 
 
 def _run(log: pd.DataFrame, tariff: Path) -> tuple[float, Measurement]:
@@ -18,14 +29,12 @@ def _run(log: pd.DataFrame, tariff: Path) -> tuple[float, Measurement]:
         "sessions": {"path": "log.csv", "timezone": "Europe/London"},
         "tariff": {"path": str(tariff)},
     }
-    config = {"studies": ["site"], "inputs": inputs, "site": {"shortcut": False}}
+    config = {"studies": ["site"], "inputs": inputs}
     with tempfile.TemporaryDirectory() as folder:
         log.to_csv(Path(folder, "log.csv"), index=False)
         Path(folder, "config.yaml").write_text(yaml.safe_dump(config))
-        wall_seconds, cpu_seconds = run_workflow(folder)
-        jobs = Path(folder).glob("results/benchmarks/site/*.tsv")
-        peak_mb = max(pd.read_csv(path, sep="\t")["max_rss"].max() for path in jobs)
-    return wall_seconds, Measurement(cpu_seconds, peak_mb, {})
+        found = measure(running, folder=folder).result
+    return found["wall"], Measurement(found["cpu"], found["mb"], {})
 
 
 def rows(yardstick: Measurement) -> Iterator[Row]:

@@ -169,6 +169,16 @@ def test_nothing_is_bought_when_nothing_pays(tmp_path):
     )
 
 
+def test_foresight_is_not_said_to_lose_where_it_gains_a_little(tmp_path):
+    """Knowing that only one day a month has a peak, a battery would earn 20 $ a kW in all."""
+    load = daily_load(dict.fromkeys(range(24), 100), days=365)
+    load.loc[(load["time"].dt.day == 9) & (load["time"].dt.hour == 12), "kw"] = 110
+    tariff = {**FLAT, "flatdemandstructure": [[{"rate": (998.6 + 20) / 12 / ANNUITY}]]}
+    done = study(tmp_path, load, tariff, LOSSLESS, NO_PV)
+    assert done.case["ceiling_npv_usd"] > 150
+    assert "even with perfect foresight" not in done.answer
+
+
 def test_the_search_crosses_a_falling_tier(tmp_path):
     tariff = json.loads((FILES / "falling_demand.json").read_text())
     done = study(tmp_path, SPIKY, tariff, NO_PV, {"coupling": "dc"})

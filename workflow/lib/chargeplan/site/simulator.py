@@ -4,6 +4,7 @@ A step sees the tariff's calendar, the day's prices, and the cars, load and suns
 It sees nothing of later demand or sunshine. Powers are on the bus unless their name says otherwise.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,9 +32,15 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": {"nnan", "nsz", "arcp"},
     "_nrt": False,
 }
-_compiled = njit(cache=True, **_OPTIONS)
 _UNWRAPPED: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _inlined = njit(forceinline=True, **_UNWRAPPED, **_OPTIONS)
+
+
+def _compiled(function: Callable[..., None]) -> Callable[..., None]:
+    try:
+        return njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # there is no folder in which to keep it
+        return njit(**_OPTIONS)(function)
 
 
 class _Billing(NamedTuple):

@@ -1,7 +1,8 @@
 """A site's year, wiring and costs together: run a design on it, audit that, and bill it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -28,11 +29,16 @@ class Run:
 
     equipment: Equipment
     controller: Controller
-    schedule: Schedule
+    simulate: Callable[[], tuple[Readings, Schedule]]
     readings: Readings
     usages: list[list[Usage]]
     bills: pd.DataFrame
     """A row per month, recorded or made up."""
+
+    @property
+    def schedule(self) -> Schedule:
+        """Made again when asked for, as keeping every option's would take gigabytes."""
+        return self.simulate()[1]
 
 
 class Site:
@@ -84,7 +90,8 @@ class Site:
 
     def run(self, equipment: Equipment, controller: Controller, management: Management) -> Run:
         timeline = self.year.timeline
-        readings, schedule = self._simulator.in_full(controller, equipment.pv_kw, management)
+        simulate = partial(self._simulator.in_full, controller, equipment.pv_kw, management)
+        readings, schedule = simulate()
         audit(
             self.plant,
             equipment,
@@ -97,7 +104,7 @@ class Site:
         usages = self.year.usages(schedule.grid_kw)
         bills = self.year.bills(usages)
         bills["optimiser_total"] = timeline.rates.bills(readings, timeline.scale)
-        return Run(equipment, controller, schedule, readings, usages, bills)
+        return Run(equipment, controller, simulate, readings, usages, bills)
 
     def service(self, run: Run) -> dict[str, float]:
         """Over the recorded months: the billed peak, and what drivers and the connection bore."""
@@ -119,7 +126,8 @@ class Site:
             self.record.demand,
             ("served_kw", "pv_kw", "battery_kw", "stored_kwh", "grid_kw"),
         )
-        columns = {name: getattr(run.schedule, name)[: demand.total_kw.size] for name in flows}
+        schedule = run.schedule
+        columns = {name: getattr(schedule, name)[: demand.total_kw.size] for name in flows}
         table = pd.DataFrame({"demand_kw": demand.total_kw.ravel(), **columns}).round(6)
         table.insert(0, "timestamp", clock_times(demand.dates, self.record.step_minutes))
         return table

@@ -61,7 +61,7 @@ def solve_case(settings: SiteSettings, data: Data) -> CaseResult:
         rows[name] = outcomes.delivered(site, score) | {"allowed": name in allowed}
 
     cost = yearly(site.bills_before) - best.per_year("gain")
-    bound = _bound(site, foresight, best)
+    bound = None if settings.charging.management == "share" else _bound(site, foresight, best)
     gap = None if bound is None else relative_gap(cost, bound)
     status = "optimal" if gap is not None and gap <= limits.gap else "feasible"
     summary = {

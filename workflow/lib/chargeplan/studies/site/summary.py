@@ -100,7 +100,7 @@ def _advice(results: SiteResults, case: pd.Series) -> str:
         )
     if not (settings.pv.max_kw or "battery" in options_of(results).index):
         return "The config allows neither a battery nor PV, so there is nothing to buy."
-    if case["status"] == "optimal":
+    if pd.notna(case["ceiling_npv_usd"]) and case["ceiling_npv_usd"] < 1:
         return (
             "Buy nothing. At these costs and on this tariff, no battery or PV pays for itself, even"
             " with perfect foresight."
