@@ -223,6 +223,7 @@ def test_an_import_limit_that_nothing_keeps_is_dated_and_measured(tmp_path):
         in done.remarks
     )
     assert done.answer.startswith("Nothing that was tried serves this site within 80 kW")
+    assert f"is {done.case['shortfall_kwh_per_year']:,.1f} kWh a year short. Raise" in done.answer
     assert list(done.table("over_limit").index) == ["2025-04-09"]
 
 

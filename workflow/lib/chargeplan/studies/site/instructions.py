@@ -169,6 +169,7 @@ def limits_of(design: Design) -> pd.DataFrame:
                 limit_kw = rules.limit_kw + dearness[month, period] * (
                     rules.dear_limit_kw - rules.limit_kw
                 )
+                limit_kw = min(limit_kw, design.site.grid.import_limit_kw or np.inf)
                 hours = _spans(
                     np.flatnonzero(periods == period), lambda a, b: f"{a:02}:00–{b + 1:02}:00"
                 )

@@ -63,11 +63,14 @@ def _limit_too_low(results: SiteResults, case: pd.Series) -> str:
         if (limit_kw := settings.grid.import_limit_kw) is None
         else f" within {limit_kw:,g} kW of import"
     )
+    on_record = case["over_limit_kwh"] or case["unserved_kwh"] >= 0.05
+    when = "" if on_record else ", in the months that are filled in where the record has none"
     return (
-        f"{finding}{within}. It draws {by_day_kw.mean():,.0f} kW on average, and"
-        f" {by_day_kw.max():,.0f} kW over its busiest day. Try a larger connection, or allow more"
-        " equipment. The rest of this report is about the nearest design"
-        f" ({_bought(case) or 'no equipment'}), and is no advice to buy it."
+        f"{finding}{within}. Demand averages {by_day_kw.mean():,.0f} kW, and {by_day_kw.max():,.0f}"
+        f" kW on the busiest day. The nearest design ({_bought(case) or 'no equipment'}) is"
+        f" {case['shortfall_kwh_per_year']:,.1f} kWh a year short{when}. Raise"
+        " site.grid.import_limit_kw, site.pv.max_kw or site.battery.max_power_kw. The rest of this"
+        " report is about that design, and is no advice to buy it."
     )
 
 
@@ -169,7 +172,10 @@ def _worst_month(results: SiteResults, case: pd.Series) -> str:
     bill = dollars(bills_of(results, "before")["total"][case["worst_month"]])
     text = f"The worst recorded month, {month}, {effect(saving)} on its bill of {bill}"
     if pd.notna(filled := case["worst_filled_saving_usd"]) and filled < saving:
-        text += f"; the worst filled-in month {effect(filled)}"
+        text += (
+            ". Of the months that the record lacks, which are filled in, the worst"
+            f" {effect(filled)}"
+        )
     return f"{text}."
 
 
@@ -188,7 +194,8 @@ def _key_figures(results: SiteResults, case: pd.Series) -> list[tuple[str, str]]
     value = f"net present value over {main_settings(results).finance.lifetime_years} years"
     if case["held_out"]:
         value += (
-            f"; the tests gave {dollars(case['npv_low_usd'])} to {dollars(case['npv_high_usd'])}"
+            f"; tests on different months gave {dollars(case['npv_low_usd'])} to"
+            f" {dollars(case['npv_high_usd'])}"
         )
     scored = "on unseen months" if case["held_out"] else "untested"
     figures = [

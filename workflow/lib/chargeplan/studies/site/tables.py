@@ -137,7 +137,7 @@ def bills(results: SiteResults) -> Table:
     tested = {"bill_when_unseen_usd": after["held_out_total"]} if case["held_out"] else {}
     unseen = (
         " “When unseen” is the bill under a design that was sized without that month, corrected for"
-        " what its equipment costs more or less. These months make the headline."
+        " what its equipment costs more or less. These and any filled-in months make the headline."
         if tested
         else ""
     )
@@ -152,7 +152,7 @@ def bills(results: SiteResults) -> Table:
         "Bills by month, before and after",
         pd.DataFrame(shown | further | tested).round(2).rename_axis("month").reset_index(),
         f"“After” is with the headline's design, which was fitted to these months.{unseen} Each"
-        f" bill is computed from the schedule, apart from the search, whose own {check}. The energy"
+        f" bill is computed from the schedule, and the search's own figure {check}. The energy"
         " of a month with missing days is scaled up to the whole month.",
         shown=["month", *shown, *tested],
     )
