@@ -92,3 +92,9 @@ def test_every_setting_is_described_in_a_sentence():
 def test_a_results_folder_that_snakemake_would_misread_is_refused(folder):
     with pytest.raises(InputError, match=r"pathvars\.results: give a folder"):
         load_config({"pathvars": {"results": folder}})
+
+
+def test_a_sites_step_may_be_quoted_and_must_divide_an_hour():
+    assert load_config({"site": {"step_minutes": "15"}}).site.step_minutes == 15
+    with pytest.raises(InputError, match=r"site\.step_minutes: 7 minutes do not divide an hour"):
+        load_config({"site": {"step_minutes": 7}})

@@ -50,7 +50,7 @@ def execute(options: argparse.Namespace) -> None:
 
 
 def _read_design(options: argparse.Namespace) -> Design:
-    content = read_document(options.design) if options.design.suffix == ".json" else None
+    content = read_document(options.design) if options.design.suffix.lower() == ".json" else None
     if not isinstance(content, dict) or "controller" not in content:
         raise InputError(
             f"{options.design}: it is not a design. Give a site run's results/site/design.json."

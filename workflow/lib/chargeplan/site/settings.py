@@ -1,8 +1,8 @@
 """What a planner says about their site. Costs default to the sizing paper's."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from chargeplan.equipment import (
     BATTERY,
@@ -55,8 +55,14 @@ class Equipment(Strict):
         return self
 
 
+def _divides_an_hour(minutes: int) -> int:
+    if 60 % minutes:
+        raise ValueError(f"{minutes} minutes do not divide an hour. Give 1, 5 or 15, for example.")
+    return minutes
+
+
 class SiteDescription(Strict):
-    step_minutes: Literal[1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60] = 1
+    step_minutes: Annotated[int, Field(ge=1, le=60), AfterValidator(_divides_an_hour)] = 1
     """The time step, which must divide an hour and the demand window. Long steps hide peaks."""
     record: RecordSettings = RecordSettings()
     measured_at: Literal["grid", "charger"] | None = None
