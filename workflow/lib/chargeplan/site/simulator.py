@@ -2,6 +2,7 @@
 
 A step sees the tariff's calendar, the day's prices, and the cars, load and sunshine of that step.
 It sees nothing of later demand or sunshine. Powers are on the bus unless their name says otherwise.
+The cars' rules stay in this file, as numba's cache would not notice an edit to another.
 """
 
 from collections.abc import Callable
