@@ -5,7 +5,8 @@ from typing import Any
 
 from benchmarks.measure import Measurement, Row, measure
 from chargeplan.locations import RESOURCES
-from chargeplan.models.catalogue import parse_problem, solve
+from chargeplan.models.catalogue import parse_problem
+from chargeplan.models.exchange.solve import solve
 from chargeplan.schema import merged
 from chargeplan.storage import read_json
 
