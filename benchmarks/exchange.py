@@ -5,9 +5,9 @@ from typing import Any
 
 from benchmarks.measure import Measurement, Row, measure
 from chargeplan.locations import RESOURCES
-from chargeplan.models.catalogue import parse_problem
+from chargeplan.models.exchange.problem import ExchangeProblem
 from chargeplan.models.exchange.solve import solve
-from chargeplan.schema import merged
+from chargeplan.schema import merged, validate
 from chargeplan.storage import read_json
 
 _GAP, _MOST_MB = 1e-4, 1000
@@ -19,7 +19,7 @@ def solving(
     name: str, method: str = "staged", seconds: float | None = None, scarce: bool = False
 ) -> Callable[[], dict[str, Any]]:
     content = read_json(RESOURCES / "reference" / "exchange" / f"{name}.json")
-    problem = parse_problem(merged(content, _SCARCE if scarce else {}))
+    problem = validate(ExchangeProblem, merged(content, _SCARCE if scarce else {}), name)
     return lambda: solve(problem, method, _GAP, seconds).summary()
 
 
