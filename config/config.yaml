@@ -2,7 +2,8 @@
 # with --configfile. docs/config.md explains inputs and sweeps. A study may also have its own
 # `seed` and `inputs`.
 
-# What a run with no target makes. `site` joins once a log or a load is named.
+# What a run with no target makes. `site` joins once a log, a load or a new site is named, and
+# `portfolio` once its table is.
 studies: [sizing, bidding, dispatch, bays, exchange]
 
 # The seed of every random draw.
@@ -22,12 +23,17 @@ inputs:
   system_load: null
   # A swap station's customers, for the exchange study. By default thirty are assumed.
   arrivals: null
-  # An OpenEI URDB record, for the site study.
+  # The site's tariff: a YAML file typed from a bill, or an OpenEI URDB record.
   tariff: null
+  # Tariffs that the site could switch to. Each is compared with its own best design.
+  other_tariffs: null
   # A charging log. Naming one adds the site study to the default run.
   sessions: null
-  # Meter data, in place of a charging log.
+  # Meter data: of the whole site, or of a building beside the chargers of `sessions`.
   load: null
+
+# A table with a row per site: its name, its files and its own settings.
+portfolio: null
 
 pathvars:
   # The folder for every output but downloads/, which is shared. Give each scenario its own to keep
@@ -84,6 +90,11 @@ site:
     session_power: mean
     # Whether `inputs.prices` add to the tariff's rates. By default they do only with no tariff.
     use_market_prices: null
+    # Charging demand as a multiple of the record. A log gets more sessions, not stronger cars.
+    demand_scale: 1
+    # What `inputs.load` already sees: the `chargers` of `inputs.sessions`, and the existing `pv`.
+    # By default it is the building alone.
+    meter_includes: null
   # Where energy is counted. By default a log counts at the charger, and meter data at the grid.
   measured_at: null
   # Whether the load shares a DC bus with the battery and PV, or is on the AC side. By default meter
@@ -95,19 +106,40 @@ site:
     management: none
     # What an hour lost by a driver counts for in the net present value. It is not money paid.
     delay_cost_per_hour: 20
-  # Equipment to judge, as `battery_kwh`, `battery_kw` and `pv_kw`. Only its controller is fitted.
+  # A site that is not built yet, whose sessions are drawn. It takes the place of a log.
+  new_site: null
+  # Equipment to judge, as `battery_kwh`, `battery_kw` and `pv_kw`, with its installed `price` if
+  # you have one. Only its controller is fitted.
   design: null
+  # The ISO code of all money. By default it is the tariff's, or else USD. Nothing is converted.
+  currency: null
+  # Whether a design may subscribe another capacity than the tariff's `subscribed_kw`.
+  choose_capacity: false
   # The monthly charge on the peak, where there are market prices and no tariff.
   demand_charge_per_kw: 10
   finance:
-    # The length of the project, which the battery must last.
+    # The length of the project, which the battery must last unless it is replaced.
     lifetime_years: 20
     # The discount rate, as a fraction a year.
     interest_rate: 0.04
     # How fast bills grow, as a fraction a year.
     price_escalation: 0
-    # The share of the capital that comes back at once.
+    # A grant towards the equipment, as a `share` of its price or an `amount`. With both, the lesser
+    # is paid.
+    grant: null
+    # The share of the equipment's price, less any grant, that comes back at once.
     tax_credit: 0
+    # The tax on savings, less upkeep, replacements, interest and depreciation. A loss saves tax on
+    # other income in the same year.
+    income_tax_rate: 0
+    # The years over which capital is written off evenly, or a US schedule. By default it is the
+    # length of the project.
+    depreciation: null
+    # The share of the tax credit that is taken off what may be depreciated.
+    credit_not_depreciated: 0.5
+    # A loan of a `share` of the capital less any grant, at an `interest_rate`, repaid in equal sums
+    # over `years`.
+    loan: null
   battery:
     # The price of a kWh of the battery's capacity.
     energy_cost_per_kwh: 695
@@ -140,6 +172,16 @@ site:
       - {depth_of_discharge: 1, cycles: 2800}
     # The largest battery rating on offer, by default the site's peak. Zero rules one out.
     max_power_kw: null
+    # What any battery costs on top of its kWh and kW, such as for design, permits and works.
+    fixed_cost: 0
+    # The battery's further yearly upkeep, as a share of its installed price.
+    upkeep_share: 0
+    # The `year` at whose end the battery is renewed, for a `cost_share` of its price without the
+    # fixed cost. With `new_cells: false` its cycle life does not start again.
+    replacement: null
+    # A product of which whole units are bought: its `battery_kwh`, its `battery_kw`, and its
+    # `price` if the prices per kWh and kW do not give it.
+    unit: null
   pv:
     # The installed price of a kW of PV.
     cost_per_kw: 2277
@@ -149,8 +191,19 @@ site:
     max_kw: 300
     # The least PV that must be bought.
     min_kw: 0
+    # PV that is already there. It costs nothing, and `max_kw` is the room for more.
+    existing_kw: 0
+    # What any new PV costs on top of its kW.
+    fixed_cost: 0
+    # The new PV's further yearly upkeep, as a share of its installed price.
+    upkeep_share: 0
+    # The `year` at whose end part of the new PV is renewed, such as its inverter, for a
+    # `cost_share` of its price without the fixed cost.
+    replacement: null
+    # The share of its output that new PV loses each year, such as 0.005.
+    loss_per_year: 0
   panel:
-    # The panels' angle from the horizontal.
+    # The panels' angle from the horizontal. With null it is 3.7° + 0.69 × the latitude.
     tilt_degrees: 34
     # The way that the panels face, clockwise from north. By default they face the equator.
     azimuth_degrees: null
@@ -172,6 +225,10 @@ site:
     import_limit_kw: null
     # The most that the connection takes back. Zero forbids exports, and null is no limit.
     export_limit_kw: null
+    # What is still to be paid for the connection of `import_limit_kw`.
+    connection_cost: 0
+    # Other connections to compare, each an `import_limit_kw` and its whole `cost`.
+    upgrades: []
   # Whether to show, too, what sizing on eight typical days would promise and deliver.
   shortcut: true
   # An older switch. False leaves out the eight typical days, as `shortcut: false` does.
@@ -248,7 +305,7 @@ sizing:
     # The mean distance driven in a day. By default it is the survey file's, or else 33.8.
     mean_daily_miles: null
   panel:
-    # The panels' angle from the horizontal.
+    # The panels' angle from the horizontal. With null it is 3.7° + 0.69 × the latitude.
     tilt_degrees: 34
     # The way that the panels face, clockwise from north. By default they face the equator.
     azimuth_degrees: null

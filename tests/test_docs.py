@@ -55,8 +55,12 @@ def test_commands(checkout, page):
 
 
 @pages_with(lambda page: blocks(page, "yaml"))
-def test_configs(page):
+def test_configs_and_tariffs(page, tmp_path):
     for block in blocks(page, "yaml"):
+        if "energy" in yaml.safe_load(block):
+            (tmp_path / "rate.yaml").write_text(block)
+            assert not api.read_input("tariff", tmp_path / "rate.yaml").attrs["notes"]
+            continue
         config = load_config(yaml.safe_load(block))
         assert all(expand_cases(study, getattr(config, study)) for study in STUDIES)
 

@@ -86,7 +86,7 @@ def settings_with(*changes):
 
 
 @functools.cache
-def _weather_and_pv():
+def weather_and_pv():
     weather = read_weather(None)
     return weather, pv_output(weather, settings_with().panel)
 
@@ -94,7 +94,7 @@ def _weather_and_pv():
 def tables_of(record, tariff=FLAT, zone="UTC", **more):
     """`record` is a log or meter data, as a user's file would hold it."""
     kind = "sessions" if "start" in record else "load"
-    weather, pv = _weather_and_pv()
+    weather, pv = weather_and_pv()
     tables = {
         kind: read(kind, record, timezone=zone),
         "weather": weather,

@@ -9,6 +9,7 @@ from chargeplan.site.ceiling import best_with_foresight
 from chargeplan.site.site import Site, yearly
 from chargeplan.solver.limits import Limits
 from tests.site.sites import FLAT, TARIFFS, read, run_on, site_of
+from tests.tariffs.typed import random_tariff
 
 DAYS = 12
 ANY_TARIFF = [
@@ -20,6 +21,13 @@ ANY_TARIFF = [
         "annualmincharge": 40000,
     },
 ]
+
+
+TYPED = [
+    random_tariff(np.random.default_rng(seed), pd.Timestamp("2025-04-25"), DAYS, minutes=15)
+    for seed in range(4)
+]
+ANY_TARIFF += TYPED
 
 
 def random_log(random):
@@ -45,6 +53,8 @@ def random_wiring(random, limits=True):
     return {
         "step_minutes": int(random.choice([5, 15])),
         "coupling": str(random.choice(["ac", "dc"])),
+        "record": {"meter_includes": []},
+        "pv": {"existing_kw": [0, 15][random.integers(2)]},
         "grid": {
             "import_limit_kw": [None, 90][random.integers(1 + limits)],
             "export_limit_kw": [None, 0, 10][random.integers(3)],
@@ -80,6 +90,13 @@ def random_rules(random):
         "reserve_kwh": reserve_kwh,
         "fill_kwh": fill_kwh,
     }
+
+
+def random_building(random):
+    """On the meter of half of the sites."""
+    times = pd.date_range("2025-04-25", periods=24 * DAYS, freq="h")
+    load = pd.DataFrame({"time": times, "kw": random.uniform(5, 40, len(times))})
+    return {"load": read("load", load, timezone="UTC")} if random.random() < 0.5 else {}
 
 
 def management_of(seed):
@@ -119,15 +136,18 @@ def test_no_step_depends_on_what_comes_later(seed, changed, monkeypatch):
 def test_energy_balances_and_the_searchs_bill_is_the_true_one(seed):
     random, tariff = np.random.default_rng(100 + seed), ANY_TARIFF[seed % len(ANY_TARIFF)]
     log, wiring, rules = random_log(random), random_wiring(random), random_rules(random)
-    site = site_of(log, tariff, wiring)
+    building = random_building(random)
+    site = site_of(log, tariff, wiring, **building)
     run = run_on(site, management_of(seed), **rules)
     rows, hours, converter = site.schedule_table(run), wiring["step_minutes"] / 60, 0.95**2
 
     def beyond(power_kw, efficiency):
         return np.where(power_kw > 0, power_kw * efficiency, power_kw / efficiency)
 
+    building_kw = building["load"]["load_kw"].to_numpy().repeat(round(1 / hours)) if building else 0
     if wiring["coupling"] == "dc":
-        supplied_kw = beyond(rows["grid_kw"], converter) + rows["pv_kw"] - rows["battery_kw"]
+        on_bus_kw = beyond(rows["grid_kw"] - building_kw, converter) + rows["pv_kw"]
+        supplied_kw = building_kw + on_bus_kw - rows["battery_kw"]
     else:
         supplied_kw = (
             rows["grid_kw"] + converter * rows["pv_kw"] + beyond(-rows["battery_kw"], converter)
@@ -135,10 +155,14 @@ def test_energy_balances_and_the_searchs_bill_is_the_true_one(seed):
     assert supplied_kw.to_numpy() == pytest.approx(rows["served_kw"].to_numpy(), abs=1e-4)
     gained_kwh = np.diff(rows["stored_kwh"], prepend=rules["usable_kwh"])
     assert gained_kwh == pytest.approx(hours * beyond(rows["battery_kw"], 0.98), abs=1e-4)
-    assert run.schedule.served_kw.sum() * hours + run.schedule.unserved_kwh.sum() == pytest.approx(
-        site.year.timeline.demand.cars.energy_kwh.sum()
+    demand = site.year.timeline.demand
+    to_cars_kwh = (run.schedule.served_kw.sum() - demand.fixed_kw.sum()) * hours
+    assert to_cars_kwh + run.schedule.unserved_kwh.sum() == pytest.approx(
+        demand.cars.energy_kwh.sum()
     )
 
+    if "capacity" in tariff:  # a year's cheapest is not that of the recorded months
+        tariff = tariff | {"capacity": tariff["capacity"] | {"subscribed_kw": run.subscribed_kw}}
     assert list(run.bills["optimiser_total"]) == pytest.approx(list(run.bills["total"]), abs=0.005)
     true = bill(
         read("tariff", tariff),
@@ -150,14 +174,15 @@ def test_energy_balances_and_the_searchs_bill_is_the_true_one(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(20))
 def test_no_controller_beats_foresight_with_the_same_equipment(seed):
-    random, management = np.random.default_rng(200 + seed), ("none", "schedule")[seed // 6]
+    random, management = np.random.default_rng(200 + seed), ("none", "schedule")[seed // 10]
     wiring = random_wiring(random, limits=False) | {
         "step_minutes": 15,
         "battery": {"cycle_life": None},
     }
-    site = site_of(random_log(random), list(TARIFFS.values())[seed % 6], wiring)
+    tariff = [*TARIFFS.values(), *TYPED][seed % 10]
+    site = site_of(random_log(random), tariff, wiring, **random_building(random))
     first = run_on(site, management, **(rules := random_rules(random)))
     sizes = {name: rules[name] for name in ("usable_kwh", "power_kw", "pv_kw")}
     foresight = best_with_foresight(

@@ -94,9 +94,9 @@ def test_the_ceiling_links_the_days():
     }
     site = site_of(load, FLAT, LOSSLESS, NO_PV, costs)
     foresight = best_with_foresight(site, run_on(site), False, Limits(1e-4))
-    value = (yearly(site.bills_before) - foresight.bill_per_year) * ANNUITY - site.costs.capital(
+    value = (yearly(site.bills_before) - foresight.bill_per_year) * ANNUITY - site.costs.outlay(
         foresight.equipment
-    )
+    ).equipment
     by_hand = (100 - 600 / 168) * (12 * 25 * ANNUITY - 100 - 6 * 100)
     assert foresight.is_ceiling
     assert by_hand <= value <= 1.01 * by_hand

@@ -125,3 +125,55 @@ def test_real_tariffs_give_the_expected_bills(real_data):
             assert tariff.attrs["outline"]["not_applied"] == expected["ignored"]
             checked += 1
     assert checked == 10
+
+
+def hourly(first, last, load_kw, changes):
+    load = pd.Series(float(load_kw), pd.date_range(first, f"{last} 23:00", freq="h"))
+    for moment, changed_kw in changes.items():
+        load.loc[moment] = changed_kw
+    return load.rename("kw").rename_axis("time")
+
+
+NESTED = energy(
+    {"max": 200, "unit": "kWh/kW", "rate": 0},
+    {"max": 3000, "unit": "kWh", "rate": 0.12},
+    {"unit": "kWh", "rate": 0.08},
+    {"max": 400, "unit": "kWh/kW", "rate": 0.03},
+    {"unit": "kWh/kW", "rate": 0.01},
+)
+NET_METERING = energy({"rate": 0.1}, dgrules="Net Metering")
+
+
+@pytest.mark.parametrize(
+    ("record", "load", "totals"),
+    [
+        (
+            NESTED,
+            hourly("2025-06-01", "2025-06-30", 50, {"2025-06-10 12:00": 100}),
+            [3000 * 0.12 + 17000 * 0.08 + 16050 * 0.03],
+        ),
+        (
+            {"demandratestructure": [[{"rate": 10}]], "lookbackpercent": 0.8, "lookbackrange": 11},
+            hourly("2025-06-01", "2025-07-31", 10, {"2025-06-10 12:00": 200}),
+            [2000, 1600],
+        ),
+        (
+            demand({"rate": 10}, lookbackpercent=0.8, lookbackmonths=[True] * 12),
+            hourly("2024-12-01", "2025-01-31", 10, {"2024-12-10 12:00": 200}),
+            [2000, 1600],
+        ),
+        (NET_METERING, hourly("2025-06-01", "2025-07-31", 20, {"2025-06": -10}), [0, 1488 - 720]),
+        (NET_METERING, hourly("2024-12-01", "2025-01-31", 20, {"2024-12": -10}), [0, 1488]),
+    ],
+    ids=["nested tiers", "timed look-back", "over New Year", "surplus carried", "surplus lapses"],
+)
+def test_terms_that_reach_across_tiers_and_months(tmp_path, record, load, totals):
+    load.to_csv(tmp_path / "load.csv")
+    (tmp_path / "rate.json").write_text(json.dumps(record))
+    tables = read_input("tariff", tmp_path / "rate.json"), read_input("load", tmp_path / "load.csv")
+    assert list(bill(*tables)["total"]) == pytest.approx(totals)
+
+
+def test_a_rate_for_supply_alone_says_that_delivery_is_missing(billed):
+    (note,) = billed(energy({"rate": 0.05}, servicetype="Energy"))[1]
+    assert "delivery" in note

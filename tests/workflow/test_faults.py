@@ -50,7 +50,7 @@ def test_a_time_limit_is_marked_in_the_summary(tmp_path):
             {"inputs": {"weather": "nowhere.csv"}},
             'inputs.weather.path: "nowhere.csv" matches no file',
         ),
-        ({"studies": ["site"]}, "needs either inputs.sessions or inputs.load"),
+        ({"studies": ["site"]}, "needs inputs.sessions, inputs.load or site.new_site"),
         (
             {**small_config(), "inputs": {"prices": "test.yaml"}},
             "test.yaml: no header was recognised",

@@ -54,7 +54,7 @@ def test_every_exact_published_figure_holds(study):
 def test_an_infeasible_sweep_point_is_reported_and_loses_no_other(study):
     summary = pd.read_csv(study / "results/dispatch/tables/summary.csv").set_index("case")
     assert list(summary["status"][["mine-4000", "seeds-1"]]) == ["infeasible", "optimal"]
-    assert "ended as “infeasible”" in (study / "results/report.html").read_text(encoding="utf-8")
+    assert "had no solution" in (study / "results/report.html").read_text(encoding="utf-8")
     assert (study / "results/dispatch/figures/sweep_seeds.png").exists()
 
 

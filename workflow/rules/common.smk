@@ -1,13 +1,16 @@
+import math
 import sys
 import time
 from pathlib import Path
 
-from chargeplan.config.root import STUDIES
+from chargeplan.config.root import REPORTED, STUDIES
 from chargeplan.locations import RESOURCES, ROOT
 from chargeplan.pipeline.digest import code_digest
 from chargeplan.pipeline.locks import guard_locks
 from chargeplan.pipeline.plan import JobPlan, Needs, forget_solved, refusals
+from chargeplan.readers.catalogue import KINDS
 from chargeplan.retrieve.settings import DOWNLOADS
+from chargeplan.studies.site.settings import record_settings
 
 ENVIRONMENT = str(ROOT / "workflow" / "envs" / "chargeplan.yaml")
 REPORT = ["<results>/report.html", "<results>/published.csv"]
@@ -17,6 +20,7 @@ STARTED = time.time()
 wildcard_constraints:
     study="|".join(STUDIES),
     scope="|".join(["", *(f"{study}/" for study in STUDIES)]),
+    member=r"[a-z0-9-]+",
     batch=r"(named|sweep)-[\w-]+",
 
 
@@ -35,6 +39,27 @@ def batch_minutes(wildcards, attempt):
     count = len(plan.batches[wildcards.study][wildcards.batch])
     minutes = 5 + round(count * max(per_case, limit_seconds / 60))
     return growing(minutes)(wildcards, attempt)
+
+
+def member_results(wildcards):
+    if not plan.members:
+        sys.exit("config, portfolio: there is no table of sites. Give its path.")
+    return expand("<results>/portfolio/sites/{member}/result.json", member=plan.members)
+
+
+def member_minutes(wildcards, attempt):
+    """Time for each of the site's cases, and for the eight typical days."""
+    settings = plan.members[wildcards.member]["settings"]
+    if not settings:
+        return 5
+    sweeps = filter(None, settings["sweeps"].values())
+    points = sum(
+        len(sweep["values"]) * math.prod(map(len, sweep["across"].values()))
+        for sweep in sweeps
+    )
+    minutes = (settings["solver"]["time_limit_seconds"] or 1800) / 60
+    solves = len(settings["cases"]) + points + 2 * settings["shortcut"]
+    return growing(10 + round(solves * minutes))(wildcards, attempt)
 
 
 def study_code(script, *modules):
@@ -66,6 +91,8 @@ def forget_forced_cases():
     for job in workflow.dag.needrun_jobs():
         if job.rule.name == "solve_cases" and workflow.dag.reason(job).forced:
             forget_solved(job.output[0], job.params.cases)
+        if job.rule.name == "study_site" and workflow.dag.reason(job).forced:
+            forget_solved(job.output[0], ["site"])
 
 
 def show_report_path():
@@ -88,11 +115,10 @@ def travel_generator(wildcards):
 
 
 def site_record_inputs(wildcards):
-    given = [kind for kind in ("sessions", "load") if SITE_INPUTS[kind]]
-    if len(given) != 1:
+    if not (SITE_INPUTS["sessions"] or SITE_INPUTS["load"] or plan.has_new_site):
         sys.exit(
-            "config, inputs: the site study needs either inputs.sessions or inputs.load, "
-            f"and has {'both' if given else 'neither'}. `chargeplan init FOLDER` writes an example."
+            "config, inputs: the site study needs inputs.sessions, inputs.load or "
+            "site.new_site. `chargeplan init FOLDER` writes an example."
         )
     return {kind: path for kind, path in SITE_INPUTS.items() if path}
 
@@ -100,10 +126,10 @@ def site_record_inputs(wildcards):
 def tariff_source(wildcards):
     if wildcards.kind == "example_tariff":
         return {"path": str(RESOURCES / "example_tariff.json")}
-    return plan.source(wildcards.scope, "tariff")
+    return plan.source(wildcards.scope, wildcards.kind)
 
 
 def tariff_files(wildcards):
     if wildcards.kind == "example_tariff":
         return RESOURCES / "example_tariff.json"
-    return plan.files(wildcards.scope, "tariff")
+    return plan.files(wildcards.scope, wildcards.kind)

@@ -120,13 +120,13 @@ rule read_sessions:
 
 
 rule read_tariff:
-    """A URDB record, or the built-in example."""
+    """The site's tariff, those to compare it with, or the built-in example."""
     input:
         tariff_files,
     output:
-        "<results>/data/{scope}{kind,tariff|example_tariff}.parquet",
+        "<results>/data/{scope}{kind,tariff|other_tariffs|example_tariff}.parquet",
     log:
-        "<results>/logs/{scope}read_{kind,tariff|example_tariff}.log",
+        "<results>/logs/{scope}read_{kind,tariff|other_tariffs|example_tariff}.log",
     priority: 10
     conda:
         ENVIRONMENT
@@ -136,7 +136,7 @@ rule read_tariff:
         runtime=growing(5),
     params:
         source=tariff_source,
-        setting=lambda wildcards: plan.setting(wildcards.scope, "tariff"),
+        setting=lambda wildcards: plan.setting(wildcards.scope, wildcards.kind),
         code=code_digest("read_tariff"),
     script:
         "../../scripts/read_tariff.py"

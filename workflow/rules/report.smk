@@ -21,13 +21,13 @@ rule build_report:
         runtime=growing(5),
     params:
         title=plan.config.report.title,
-        order=list(STUDIES),
+        order=list(REPORTED),
         code=code_digest("build_report"),
     script:
         "../../scripts/build_report.py"
 
 
-for name in STUDIES:
+for name in REPORTED:
 
     rule:
         name:

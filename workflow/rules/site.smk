@@ -1,7 +1,9 @@
 SITE_INPUTS = {
     kind: plan.table("site", kind)
-    for kind in ("sessions", "load", "weather", "prices", "tariff")
+    for kind in ("sessions", "load", "weather", "prices", "tariff", "other_tariffs")
 }
+if plan.has_new_site and plan.is_given("site", "travel"):
+    SITE_INPUTS["travel"] = plan.table("site", "travel")
 # The site study's own log or load takes the place of either top-level one.
 for own, other in (("sessions", "load"), ("load", "sessions")):
     if plan.source("site", own) and not plan.source("site", other):
@@ -29,7 +31,7 @@ rule build_site_record:
         mem_mb=growing(2000),
         runtime=growing(10),
     params:
-        settings=plan.slice("site", "panel", "record", "step_minutes"),
+        settings=record_settings(SITE_CASE.parameters),
         code=code_digest("build_site_record"),
     script:
         "../../scripts/build_site_record.py"

@@ -53,13 +53,14 @@ def study(folder, record, tariff, *changes):
     results = Results("site", settings, data, [folder / "cases/all.parquet"])
     write_tables(results, folder / "tables", folder / "section.json")
     section = json.loads((folder / "section.json").read_text())
-    story = section["story"] or {"answer": "", "remarks": []}
+    story = section["story"] or {"answer": "", "remarks": [], "answers": []}
     return SimpleNamespace(
         results=results,
         folder=folder,
         case=rows.iloc[0],
         answer=story["answer"],
         remarks=" ".join(story["remarks"]),
+        answers=" ".join(answer for _, answer in story["answers"]),
         shown={
             table["name"]: pd.DataFrame(table["rows"], columns=table["columns"])
             for table in section["tables"]
@@ -104,19 +105,20 @@ class TestOnSeveralMonths:
         assert sample.case["fitted_npv_usd"] < sample.case["ceiling_npv_usd"]
         assert (
             f"delivers {allowed.max() / value['Design, perfect foresight']:.0%} of"
-            in sample.remarks
+            in sample.answers
         )
 
     def test_it_says_what_managed_charging_would_add(self, sample):
         value = sample.table("finances")["npv_usd"]
         added = value["Equipment and managed charging"] - value["Design, causal controller"]
         assert sample.case["management"] == "none"
-        assert f"rises by ${added:,.0f}" in sample.remarks
+        assert f"rises by ${added:,.0f}" in sample.answers
 
     def test_every_figure_is_drawn(self, sample, tmp_path):
         write_figures(sample.results, [], tmp_path / "figures", tmp_path / "index.json")
         assert {path.stem for path in (tmp_path / "figures").iterdir()} == {
             "options",
+            "sensitivity",
             "bills",
             "worst_day",
             "cash_balance",
@@ -186,7 +188,7 @@ def test_the_search_crosses_a_falling_tier(tmp_path):
     assert foresight == pytest.approx(480_565, rel=0.02)
     assert done.answer.startswith("Buy a battery")
     assert done.case["npv_usd"] > 0.8 * foresight
-    assert "ceiling" not in done.remarks
+    assert "ceiling" not in done.answers
     assert "no ceiling" in done.case["notes"]
 
 
@@ -209,7 +211,7 @@ def test_a_time_limit_is_not_taken_for_a_finding(tmp_path):
 
 def test_required_pv_is_named_as_the_reason(tmp_path):
     done = study(tmp_path, NOON_CAR, CHEAP_ENERGY, {"pv": {"min_kw": 20}})
-    assert done.answer.startswith("Buy 20 kW of PV. It does not pay for itself, but site.pv.min_kw")
+    assert done.answer.startswith("Buy 20 kW of PV. It does not pay for itself, but at least 20 kW")
     assert done.case["capital_usd"] == 20 * 2277
 
 
@@ -223,7 +225,7 @@ def test_an_import_limit_that_nothing_keeps_is_dated_and_measured(tmp_path):
         in done.remarks
     )
     assert done.answer.startswith("Nothing that was tried serves this site within 80 kW")
-    assert f"is {done.case['shortfall_kwh_per_year']:,.1f} kWh a year short. Raise" in done.answer
+    assert f"is {done.case['shortfall_kwh_per_year']:,.1f} kWh a year short." in done.answer
     assert list(done.table("over_limit").index) == ["2025-04-09"]
 
 

@@ -11,10 +11,10 @@ from chargeplan.models.catalogue import parse_problem, solve
 from chargeplan.models.solution import Solution
 from chargeplan.readers.catalogue import KINDS, reader_of
 from chargeplan.readers.parsing.documents import read_document
-from chargeplan.readers.urdb import tariff_of
 from chargeplan.schema import Problem, validate
 from chargeplan.storage import read_table
 from chargeplan.tariffs.bill import monthly_bills
+from chargeplan.tariffs.catalogue import tariff_of
 
 __all__ = [
     "ChargeplanError",

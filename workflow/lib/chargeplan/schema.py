@@ -44,9 +44,9 @@ class Strict(BaseModel):
             for key, value in given.items():
                 field = cls.model_fields.get(key)
                 if field is None:
-                    raise _KeyFault(key, f"unknown key. {suggest(str(key), cls.model_fields)}")
+                    raise KeyFault(key, f"unknown key. {suggest(str(key), cls.model_fields)}")
                 if _holds_boolean(value) and not _admits_boolean(field.annotation):
-                    raise _KeyFault(key, "true and false are not allowed here. Give a value.")
+                    raise KeyFault(key, "true and false are not allowed here. Give a value.")
         return given
 
 
@@ -55,7 +55,9 @@ class Problem(Strict):
     """The name of the model whose problem this is."""
 
 
-class _KeyFault(ValueError):
+class KeyFault(ValueError):
+    """Lets a validator of a whole section blame one of its keys."""
+
     def __init__(self, key: object, message: str) -> None:
         super().__init__(message)
         self.key = str(key)
@@ -111,7 +113,7 @@ def _describe(fault: Mapping[str, Any], given: Any, prefix: str) -> tuple[str, s
     context = fault.get("ctx", {})
     if fault["type"] == "missing":
         return f"{place}.{fault['loc'][-1]}".lstrip("."), "this key is missing. Add it."
-    if isinstance(context.get("error"), _KeyFault):
+    if isinstance(context.get("error"), KeyFault):
         place = f"{place}.{context['error'].key}"
     if fault["type"] == "value_error":
         return place.lstrip("."), str(context["error"])

@@ -4,18 +4,21 @@ import argparse
 
 from chargeplan.cli.output import show, warn
 from chargeplan.cli.sources import flags_for_settings, source_from
+from chargeplan.money import Money
 from chargeplan.readers.intervals import read_load
 from chargeplan.readers.sources import Source, TableSource
-from chargeplan.readers.urdb import outline_of, read_tariff, tariff_of
+from chargeplan.readers.tariff import outline_of, read_tariff
 from chargeplan.report.formatting import heading
 from chargeplan.tariffs.bill import monthly_bills
+from chargeplan.tariffs.catalogue import tariff_of
 
 
 def execute(options: argparse.Namespace) -> None:
     with flags_for_settings():
         tariff = read_tariff(Source(path=options.tariff))
         load = read_load(source_from(TableSource, options.load, options))
-    bills = monthly_bills(tariff_of(tariff), load, options.whole_months)
+    terms = tariff_of(tariff)
+    bills, money = monthly_bills(terms, load, options.whole_months), Money(terms.currency or "USD")
     dropped = [
         f"Dropped {count:,} row(s): {reason}." for reason, count in load.attrs["dropped"].items()
     ]
@@ -25,6 +28,8 @@ def execute(options: argparse.Namespace) -> None:
     if options.json:
         result = {
             "total": bills["total"].sum(),
+            "currency": money.currency,
+            "subscribed_kw": bills["subscribed_kw"][0] if terms.capacity else None,
             "months": bills.to_dict("records"),
             "not_applied": outline_of(tariff).not_applied,
             "notes": notes,
@@ -34,4 +39,4 @@ def execute(options: argparse.Namespace) -> None:
     warn(notes)
     table = bills.drop(columns=["demand_flat", "demand_tou"]).rename(columns=heading)
     print(table.to_string(index=False, float_format="{:,.2f}".format))
-    print(f"Total: {bills['total'].sum():,.2f}")
+    print(f"Total: {money(bills['total'].sum(), 2)}")

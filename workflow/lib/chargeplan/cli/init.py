@@ -2,7 +2,6 @@
 
 import argparse
 import shlex
-import shutil
 
 import numpy as np
 import pandas as pd
@@ -11,29 +10,70 @@ from chargeplan.errors import InputError
 from chargeplan.locations import RESOURCES
 from chargeplan.storage import write_csv
 
-_COPIED = {"config.yaml": "site_config.yaml", "sample_tariff.json": "example_tariff.json"}
-_LOG = "sample_sessions.csv"
+_TEMPLATES = RESOURCES / "init"
+_SAMPLE_SITES = {"Airport": (16, 100), "High Street": (6, 20), "Motorway": (30, "")}
+"""Visits a day, and the room for PV where it differs from the config's."""
 
 
 def execute(options: argparse.Namespace) -> None:
-    folder = options.folder
-    for name in (*_COPIED, _LOG):
+    folder, files = options.folder, _files(options.purpose)
+    for name in files:
         if (folder / name).exists():
             raise InputError(f"{folder / name}: it exists, and is kept. Name another folder.")
-    write_csv(sample_log(), folder / _LOG)
-    for name, resource in _COPIED.items():
-        shutil.copyfile(RESOURCES / resource, folder / name)
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, content in files.items():
+        if isinstance(content, str):
+            (folder / name).write_text(content, encoding="utf-8")
+        else:
+            write_csv(content, folder / name)
     print(
-        f"Wrote {folder / 'config.yaml'}, with a made-up log and tariff. Run it as it is:\n\n"
+        f"Wrote {folder / 'config.yaml'}, with made-up data. Run it as it is:\n\n"
         f"  cd {shlex.quote(str(folder))} && chargeplan run\n\n"
-        "Then put your own files in the config."
+        "Then put your own files and prices in the config."
     )
 
 
-def sample_log(days: int = 61, seed: int = 0) -> pd.DataFrame:
+def _files(purpose: str) -> dict[str, str | pd.DataFrame]:
+    parts = {
+        "config.yaml": [_TEMPLATES / f"{purpose}.yaml", _TEMPLATES / "settings.yaml"],
+        "sample_tariff.json": [RESOURCES / "example_tariff.json"],
+        "sample_offer.yaml": [_TEMPLATES / "sample_offer.yaml"],
+    }
+    files = {
+        name: "".join(path.read_text(encoding="utf-8") for path in paths)
+        for name, paths in parts.items()
+    }
+    return (
+        files
+        | {
+            "site": {"sample_sessions.csv": sample_log()},
+            "new-site": {},
+            "portfolio": _sample_sites(),
+        }[purpose]
+    )
+
+
+def _sample_sites() -> dict[str, pd.DataFrame]:
+    files, rows = {}, []
+    for seed, (name, (visits_per_day, pv_kw)) in enumerate(_SAMPLE_SITES.items()):
+        log = f"sample_{name.lower().replace(' ', '_')}.csv"
+        files[log] = sample_log(seed=seed, visits_per_day=visits_per_day)
+        rows.append(
+            {
+                "site": name,
+                "sessions": log,
+                "timezone": "America/New_York",
+                "tariff": "",
+                "pv.max_kw": pv_kw,
+            }
+        )
+    return files | {"sites.csv": pd.DataFrame(rows)}
+
+
+def sample_log(days: int = 61, seed: int = 0, visits_per_day: float = 16) -> pd.DataFrame:
     """Made-up sessions at two fast chargers, busiest in the afternoon."""
     random = np.random.default_rng(seed)
-    day = np.repeat(np.arange(days), random.poisson(16, days))
+    day = np.repeat(np.arange(days), random.poisson(visits_per_day, days))
     minutes = np.sort(day * 1440 + random.normal(14 * 60, 230, len(day)) % 1440).round()
     energy_kwh = random.gamma(5, 6.5, len(day)).round(2)
     lengths = np.ceil(60 * energy_kwh / random.uniform(45, 120, len(day)))

@@ -62,8 +62,8 @@ def _parser() -> argparse.ArgumentParser:
     inspect.add_argument("kind", choices=list(KINDS))
     inspect.add_argument("file", nargs="+", help="one or more files, zips, gzips or globs")
 
-    bill = commands.add_parser("bill", help="monthly bills of a load under a URDB tariff")
-    bill.add_argument("tariff", help="an OpenEI URDB record in JSON")
+    bill = commands.add_parser("bill", help="monthly bills of a load under a tariff")
+    bill.add_argument("tariff", help="a URDB record, or a tariff typed in YAML")
     bill.add_argument("load", nargs="+", help="meter data")
     bill.add_argument(
         "--whole-months", action="store_true", help="scale a partial month's energy up to all of it"
@@ -71,6 +71,13 @@ def _parser() -> argparse.ArgumentParser:
 
     init = commands.add_parser("init", help="write a config for your own site, with sample files")
     init.add_argument("folder", type=Path)
+    init.add_argument(
+        "--for",
+        dest="purpose",
+        choices=["site", "new-site", "portfolio"],
+        default="site",
+        help="a site with a log (the default), one that is not built yet, or a table of sites",
+    )
 
     replay = commands.add_parser("replay", help="run a site's design on other data")
     replay.add_argument("design", type=Path, help="results/site/design.json of a site run")

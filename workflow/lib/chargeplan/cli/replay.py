@@ -9,7 +9,7 @@ from chargeplan.cli.sources import flags_for_settings, source_from
 from chargeplan.errors import InputError
 from chargeplan.readers.catalogue import reader_of
 from chargeplan.readers.parsing.documents import read_document
-from chargeplan.readers.urdb import tariff_of
+from chargeplan.readers.tariff import record_in
 from chargeplan.schema import validate
 from chargeplan.site.design import FORMAT_VERSION, Design
 from chargeplan.site.replay import replay
@@ -30,7 +30,7 @@ def execute(options: argparse.Namespace) -> None:
     if options.tariff:
         schema, read = reader_of("tariff")
         tariff = read(validate(schema, {"path": options.tariff}, "--tariff"))
-        design = design.model_copy(update={"tariff": tariff_of(tariff)})
+        design = design.model_copy(update={"tariff": record_in(tariff), "tariff_before": None})
         notes += Account.of(tariff).notes
     with flags_for_settings():
         sessions, load, weather, prices = (

@@ -5,12 +5,13 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field, create_model
 
 from chargeplan.errors import InputError, suggest
-from chargeplan.readers.sources import Inputs
+from chargeplan.readers.sources import Inputs, Source
 from chargeplan.retrieve.settings import RetrieveSettings
 from chargeplan.schema import Plain, Seed, Strict, merged, validate
 from chargeplan.studies.core.settings import settings_class
 
 STUDIES = ("site", "sizing", "bidding", "dispatch", "bays", "exchange")
+REPORTED = ("portfolio", *STUDIES)
 
 
 def _plain_folder(name: str) -> str:
@@ -42,11 +43,14 @@ class PathVariables(Strict):
 
 class Common(Strict):
     studies: list[str] = [name for name in STUDIES if name != "site"]
-    """What a run with no target makes. `site` joins once a log or a load is named."""
+    """What a run with no target makes. `site` joins once a log, a load or a new site is named,
+    and `portfolio` once its table is."""
     seed: Seed = 0
     """The seed of every random draw."""
     inputs: Inputs = Inputs()
     """Your own files. A study may override one under its own `inputs`."""
+    portfolio: Source | None = None
+    """A table with a row per site: its name, its files and its own settings."""
     pathvars: PathVariables = PathVariables()
     travel: TravelSettings = TravelSettings()
     report: ReportSettings = ReportSettings()
@@ -71,6 +75,10 @@ def load_config(changes: Plain, source: str = "config") -> Common:
         defaults[study]["seed"] = seed
     config = validate(Config, merged(defaults, changes), source)
     for study in config.studies:
-        if study not in STUDIES:
-            raise InputError(f'{source}, studies: there is no "{study}". {suggest(study, STUDIES)}')
+        if study not in REPORTED:
+            raise InputError(
+                f'{source}, studies: there is no "{study}". {suggest(study, REPORTED)}'
+            )
+    if "portfolio" in config.studies and not config.portfolio:
+        raise InputError(f"{source}, portfolio: there is no table of sites. Give its path.")
     return config

@@ -3,11 +3,11 @@
 import shutil
 import sys
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from chargeplan.config.root import STUDIES, Common, load_config
+from chargeplan.config.root import REPORTED, STUDIES, Common, load_config
 from chargeplan.errors import REFUSED, ChargeplanError, InputError
 from chargeplan.readers.sources import Inputs, Source, matching_files
 from chargeplan.retrieve.settings import is_download
@@ -49,10 +49,19 @@ class JobPlan:
             for scope in ("", *STUDIES):
                 for kind in INPUT_KINDS:
                     self.files(scope, kind)
+            self.members = self._members()
             if not self.default_studies:
                 raise InputError("config, studies: there is nothing to run. Name a study.")
         except ChargeplanError as error:
             sys.exit(str(error))
+
+    def _members(self) -> dict[str, Plain]:
+        """The portfolio's sites, by the names of their folders."""
+        if not self.config.portfolio:
+            return {}
+        from chargeplan.portfolio.table import read_members  # it brings pandas, which is slow
+
+        return {folder: asdict(member) for folder, member in read_members(self.config).items()}
 
     def settings(self, study: str) -> StudySettings:
         return getattr(self.config, study)
@@ -64,14 +73,22 @@ class JobPlan:
 
     @property
     def default_studies(self) -> list[str]:
-        has_site = any(self.table("site", k) for k in ("sessions", "load"))
-        return [s for s in STUDIES if s in self.config.studies or (s == "site" and has_site)]
+        has_log = any(self.table("site", kind) for kind in ("sessions", "load"))
+        is_named = {
+            "site": has_log or (self.has_new_site and not self.members),
+            "portfolio": self.members,
+        }
+        return [s for s in REPORTED if s in self.config.studies or is_named.get(s)]
+
+    @property
+    def has_new_site(self) -> bool:
+        return bool(self.slice("site", "new_site")["new_site"])
 
     def targeted_studies(self, targets: Iterable[str]) -> list[str]:
         """The studies named on the command line, or else the default ones."""
         named = set(targets)
         wanted = [
-            s for s in STUDIES if s in named or ("all" in named and s in self.default_studies)
+            s for s in REPORTED if s in named or ("all" in named and s in self.default_studies)
         ]
         return wanted or self.default_studies
 
@@ -126,7 +143,7 @@ def _with_paths_found(section: Any, folders: list[Path], key: str = "") -> Any:
     """An input that is not in the working folder is also looked for beside the config files."""
     if isinstance(section, Mapping):
         return {name: _with_paths_found(value, folders, name) for name, value in section.items()}
-    if key not in ("path", *INPUT_KINDS):
+    if key not in ("path", "portfolio", *INPUT_KINDS):
         return section
     if isinstance(section, list):
         return [_with_paths_found(entry, folders, key) for entry in section]

@@ -15,7 +15,7 @@ KINDS: dict[str, tuple[type[Source], str]] = {
     "load": (TableSource, "intervals"),
     "weather": (WeatherSource, "weather"),
     "prices": (TableSource, "intervals"),
-    "tariff": (Source, "urdb"),
+    "tariff": (Source, "tariff"),
     "arrivals": (TableSource, "arrivals"),
 }
 

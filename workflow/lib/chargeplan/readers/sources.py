@@ -104,8 +104,10 @@ class Inputs(Strict):
     arrivals: TableSource | None = None
     """A swap station's customers, for the exchange study. By default thirty are assumed."""
     tariff: Source | None = None
-    """An OpenEI URDB record, for the site study."""
+    """The site's tariff: a YAML file typed from a bill, or an OpenEI URDB record."""
+    other_tariffs: Source | None = None
+    """Tariffs that the site could switch to. Each is compared with its own best design."""
     sessions: SessionSource | None = None
     """A charging log. Naming one adds the site study to the default run."""
     load: TableSource | None = None
-    """Meter data, in place of a charging log."""
+    """Meter data: of the whole site, or of a building beside the chargers of `sessions`."""

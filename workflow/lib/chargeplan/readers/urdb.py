@@ -1,22 +1,24 @@
-"""Read a utility tariff from an OpenEI URDB record."""
+"""A tariff from the OpenEI Utility Rate Database, and what of it cannot be billed."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+import re
+from collections.abc import Iterator, Mapping
+from difflib import get_close_matches
 
-import pandas as pd
-
-from chargeplan.errors import InputError
-from chargeplan.readers.parsing.documents import read_document
-from chargeplan.readers.parsing.reading import Reading
-from chargeplan.readers.sources import Source
-from chargeplan.readers.urdb_record import UtilityTariff
+from chargeplan.errors import InputError, suggest
+from chargeplan.readers.urdb_record import Tier, UtilityTariff
 from chargeplan.schema import validate
 
-_STRUCTURES = {
+STRUCTURES = {
     "energy": "energyratestructure",
     "flat demand": "flatdemandstructure",
     "time-of-use demand": "demandratestructure",
 }
+_DESCRIPTIVE = re.compile(
+    r"peakkw|demand(min|max|hist)|energy(min|max|hist)|voltage|date$|comments$|labels?$|revision|update|"
+    r"^super[sc]edes|^coincident|^(_?id|eiaid|uri|type|approved|is_?default|sector|country|version)$|"
+    r"^(description|source|phasewiring|demandunits|usenetmetering)"
+)
+"""Fields that say who may have the rate, or where it came from."""
 _NOT_APPLIED = {
     "coincidentratestructure": "the load does not show when the system peaks",
     "demandreactivepowercharge": "the load has no reactive power",
@@ -44,71 +46,55 @@ _BULK_NAMES = {
 }
 
 
-@dataclass(frozen=True)
-class Outline:
-    """A tariff in a few words."""
-
-    name: str
-    utility: str
-    periods: dict[str, int]
-    window_minutes: int
-    exports: str
-    not_applied: list[str]
+def is_urdb(content: Mapping[object, object]) -> bool:
+    return any(str(key).strip().lower().endswith(("structure", "strux")) for key in content)
 
 
-def read_tariff(source: Source, setting: str = "inputs.tariff") -> pd.DataFrame:
-    """A row per tier. `tariff_of` gives the whole record back."""
-    reading = Reading(source, setting)
-    if len(reading.paths) > 1:
-        raise InputError(f"{setting}.path: it names {len(reading.paths)} files. Give one tariff.")
-    record = _one_record(read_document(reading.paths[0]), reading.name)
-    tariff = validate(UtilityTariff, record, reading.name)
-    unapplied = not_applied(tariff)
-    reading.notes += [f"{field} is not applied: {why}." for field, why in unapplied.items()]
-    tiers = [
-        {"charge": charge, "period": period, "tier": number, "price": tier.price, "up_to": tier.max}
-        for charge, structure in _STRUCTURES.items()
-        for period, tiers in enumerate(getattr(tariff, structure))
-        for number, tier in enumerate(tiers)
-    ]
-    outline = Outline(
-        name=str(tariff.name),
-        utility=str(tariff.utility),
-        periods={charge: len(getattr(tariff, key)) for charge, key in _STRUCTURES.items()},
-        window_minutes=tariff.window_minutes,
-        exports=tariff.dgrules,
-        not_applied=list(unapplied),
-    )
-    applied = tariff.model_dump(mode="json", include=set(UtilityTariff.model_fields))
-    return reading.finish(pd.DataFrame(tiers), "URDB", tariff=applied, outline=asdict(outline))
-
-
-def outline_of(table: pd.DataFrame) -> Outline:
-    return Outline(**table.attrs["outline"])
-
-
-def tariff_of(table: pd.DataFrame) -> UtilityTariff:
-    return UtilityTariff.model_validate(table.attrs["tariff"])
-
-
-def _one_record(content: object, name: str) -> dict[str, object]:
-    """Bare, or wrapped as the API returns it; with the bulk download's names translated."""
-    if isinstance(content, Mapping) and "items" in content:
-        content = content["items"]
-    if isinstance(content, list) and len(content) != 1:
-        raise InputError(f"{name}: it holds {len(content)} tariffs. Give a file with just one.")
-    content = content[0] if isinstance(content, list) else content
-    if not isinstance(content, Mapping):
-        raise InputError(
-            f"{name}: it is not a tariff. Give a URDB record in JSON, from openei.org."
-        )
+def urdb_record(content: Mapping[object, object], name: str) -> UtilityTariff:
+    """With the bulk download's names translated. A key that may hide a charge is refused."""
     record = {}
     for key, value in content.items():
         plain = str(key).strip().lower()
         if plain.endswith("strux") and isinstance(value, list):
             value = [next(iter(p.values()), []) if isinstance(p, Mapping) else p for p in value]
         record[_BULK_NAMES.get(plain, plain)] = value
-    return record
+    tariff = validate(UtilityTariff, record, name)
+    if faults := [f"{name}, {fault}" for fault in _mistyped_keys(tariff)]:
+        raise InputError("\n".join(faults))
+    return tariff
+
+
+def _unknown_fields(tariff: UtilityTariff) -> dict[str, object]:
+    return {
+        key: value
+        for key, value in (tariff.model_extra or {}).items()
+        if key not in _NOT_APPLIED and not _DESCRIPTIVE.search(key)
+    }
+
+
+def _mistyped_keys(tariff: UtilityTariff) -> Iterator[str]:
+    """In a record of the database's own, an unknown field is more likely new than mistyped."""
+    is_typed = not {"label", "uri", "eiaid", "_id"} & set(tariff.model_extra or {})
+    for key, value in _unknown_fields(tariff).items():
+        is_near = get_close_matches(key, UtilityTariff.model_fields, cutoff=0.85)
+        if is_near or (is_typed and _holds_an_amount(value)):
+            fields = [
+                f for f in UtilityTariff.model_fields if "unit" not in f or isinstance(value, str)
+            ]
+            yield f"{key}: unknown key. {suggest(key, fields)}"
+    for structure in STRUCTURES.values():
+        for period, tiers in enumerate(getattr(tariff, structure)):
+            for number, tier in enumerate(tiers):
+                for key, value in tier.model_extra.items():
+                    if _holds_an_amount(value):
+                        hint = suggest(key, Tier.model_fields)
+                        yield f"{structure}[{period}][{number}].{key}: unknown key. {hint}"
+
+
+def _holds_an_amount(value: object) -> bool:
+    if isinstance(value, Mapping | list):
+        return any(map(_holds_an_amount, value.values() if isinstance(value, Mapping) else value))
+    return bool(re.fullmatch(r"\W*\d[\d.,e-]*", str(value))) and value != 0
 
 
 def not_applied(tariff: UtilityTariff) -> dict[str, str]:
@@ -130,10 +116,13 @@ def not_applied(tariff: UtilityTariff) -> dict[str, str]:
         found["lookbackpercent"] = "the record marks no months to look back on"
     if tariff.dgrules == "buy all sell all":
         found["dgrules"] = "a net load does not show generation, so exports alone are sold"
-    service = str(extra.get("servicetype", "")).lower()
+    service = str(tariff.servicetype).strip().lower()
     if "delivery" in service and "standard" not in service:
         found["servicetype"] = "this is a delivery rate, so the supply of energy is not in the bill"
-    return found
+    if service == "energy":
+        found["servicetype"] = "this is a supply rate, so delivery is missing from the bill"
+    unknown = [key for key, value in _unknown_fields(tariff).items() if _holds_an_amount(value)]
+    return found | dict.fromkeys(unknown, "it is not a known field")
 
 
 def _matters(value: object) -> bool:

@@ -1,6 +1,7 @@
 """The fields of an OpenEI Utility Rate Database record that change a bill."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -50,12 +51,35 @@ class EnergyTier(Tier):
     unit: EnergyUnit = "kwh"
 
 
+def blocks_of(tiers: Sequence[Tier]) -> list[list[Tier]] | None:
+    """Where tiers are nested: each kWh/kW tier, with the kWh tiers after it that divide it."""
+    if "/" not in tiers[0].unit:
+        return None
+    starts = [number for number, tier in enumerate(tiers) if "/" in tier.unit]
+    blocks = [list(tiers[start:end]) for start, end in pairwise([*starts, len(tiers)])]
+    # In a plain ladder of mixed units, a kWh/kW tier has a price, and a kWh tier an end.
+    for number, (opener, *parts) in enumerate(blocks):
+        is_last = number == len(blocks) - 1
+        if parts and (opener.max is None or (not is_last and parts[-1].max is None)):
+            return blocks
+        if not opener.price and len(parts) > is_last:
+            return blocks
+    return None
+
+
+def _needing_a_max(tiers: Sequence[Tier]) -> Sequence[Tier]:
+    if blocks := blocks_of(tiers):
+        return [block[0] for block in blocks[:-1]] + [t for block in blocks for t in block[1:-1]]
+    return tiers[:-1]
+
+
 Tiers = Annotated[list[Tier], Field(min_length=1)]
 
 
 class UtilityTariff(_Lenient):
     name: object = ""
     utility: object = ""
+    servicetype: object = ""
     energyratestructure: list[Annotated[list[EnergyTier], Field(min_length=1)]] = []
     energyweekdayschedule: Schedule | None = None
     energyweekendschedule: Schedule | None = None
@@ -89,7 +113,8 @@ class UtilityTariff(_Lenient):
         }
         if not any(getattr(self, structure) for structure in schedules):
             raise ValueError(
-                "it has no energyratestructure and no demand rates. Give a full URDB record."
+                "it has no energyratestructure and no demand rates. Give a full URDB record, or a"
+                " tariff with a list of `energy` prices."
             )
         for structure, keys in schedules.items():
             periods = getattr(self, structure)
@@ -108,7 +133,7 @@ class UtilityTariff(_Lenient):
                         "Periods count from 0; correct one of them."
                     )
             for index, tiers in enumerate(periods):
-                if any(tier.max is None for tier in tiers[:-1]):
+                if any(tier.max is None for tier in _needing_a_max(tiers)):
                     raise ValueError(
                         f"{structure}[{index}]: every tier but the last needs a max. Add it."
                     )

@@ -5,6 +5,8 @@ import re
 from collections.abc import Sequence
 from typing import TypeGuard
 
+from chargeplan.money import Money
+
 _UNITS = {
     **{"kw": "kW", "kwh": "kWh", "mw": "MW", "mwh": "MWh", "usd": "$", "percent": "%"},
     **{"m2": "m²", "seconds": "s", "minutes": "min", "hours": "h", "years": "years"},
@@ -14,7 +16,7 @@ _UNIT = "|".join(_UNITS)
 _ENDING = re.compile(rf"_((?:{_UNIT})(?:_per_\w+)?|per_(?:{_UNIT})(?:_\w+)?)$")
 
 
-def heading(column: str) -> str:
+def heading(column: str, currency: str = "USD") -> str:
     """`cost_usd_per_year` as "Cost, $/year". Anything but snake_case is left as it is."""
     if not re.fullmatch(r"[a-z0-9_]+", column):
         return column
@@ -24,7 +26,8 @@ def heading(column: str) -> str:
         for w in name.split("_")
     )
     text = text[:1].upper() + text[1:]
-    unit = " ".join(_UNITS.get(word, word) for word in unit.split("_")).replace(" per ", "/")
+    units = _UNITS | {"usd": Money(currency).unit}
+    unit = " ".join(units.get(word, word) for word in unit.split("_")).replace(" per ", "/")
     return f"{text}, {unit}" if unit else text
 
 
@@ -62,10 +65,7 @@ def _decimals(size: float) -> int:
     return 0 if size >= 2000 else 2 if size < 1000 else 1
 
 
-def dollars(amount: float, decimals: int = 0) -> str:
-    rounded = round(amount, decimals)
-    return f"{'−' if rounded < 0 else ''}${abs(rounded):,.{decimals}f}"
-
+dollars = Money("USD")
 
 _NEGLIGIBLE = 0.05
 

@@ -50,6 +50,7 @@ class Picture:
     figure: Figure
     caption: str
     """What is drawn, and which of the paper's figures it stands for."""
+    is_technical: bool = False
 
 
 def new_figure(

@@ -26,6 +26,12 @@ class Story:
     errata: Sequence[str] = ()
     """Where the paper is wrong, and what is done instead."""
     citation: str = ""
+    answers: Sequence[tuple[str, str]] = ()
+    """Further questions, each with its answer."""
+    remedies: Sequence[str] = ()
+    """The settings that would change what the answer says. They stand in the appendix."""
+    has_appendix: bool = False
+    """Whether the page is for a client, who is spared what is technical until the end."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,11 @@ class Table:
     in_report: bool = True
     shown: Sequence[str] | None = None
     """The columns for the report, if not all. The file has every one."""
+    is_technical: bool = False
+    whole_numbers: bool = False
+    """Whether the report rounds money, power and energy to whole numbers."""
+    links: Sequence[str] = ()
+    """For each row, the page to which its first text leads."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +71,8 @@ class ShownTable:
     note: str
     columns: list[str]
     rows: list[list[Cell]]
+    is_technical: bool = False
+    links: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -67,6 +80,7 @@ class ShownFigure:
     name: str
     title: str
     caption: str
+    is_technical: bool = False
 
 
 @dataclass(frozen=True)
@@ -88,3 +102,4 @@ class Section:
     inputs: list[Account]
     skipped: list[str]
     figures: list[ShownFigure] = field(default_factory=list)
+    currency: str = "USD"

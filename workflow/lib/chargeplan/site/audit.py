@@ -22,9 +22,10 @@ def audit(
     readings: Readings,
 ) -> None:
     """Raise `AuditError` unless the schedule is possible, and the readings' totals are its own."""
+    array_kw = equipment.pv_kw + plant.existing_pv_kw
     hours, scale_kw = (
         demand.step_hours,
-        max(demand.total_kw.max(), equipment.battery_kw, equipment.pv_kw),
+        max(demand.total_kw.max(), equipment.battery_kw, array_kw),
     )
     charge_kw, discharge_kw = schedule.battery_kw.clip(min=0), (-schedule.battery_kw).clip(min=0)
 
@@ -38,7 +39,7 @@ def audit(
     used_kw += (-converted_kw).clip(min=0) / plant.grid_efficiency
     require_equal("the balance", supplied_kw, used_kw, scale_kw)
     require_at_most("the sign of PV", -schedule.pv_kw, 0, scale_kw)
-    require_at_most("the PV output", schedule.pv_kw, equipment.pv_kw * sun.ravel(), scale_kw)
+    require_at_most("the PV output", schedule.pv_kw, array_kw * sun.ravel(), scale_kw)
     require_at_most("the export limit", -schedule.grid_kw, plant.export_limit_kw, scale_kw)
     over_kwh = (schedule.grid_kw - plant.import_limit_kw).clip(min=0).sum() * hours
     require_equal(

@@ -3,16 +3,22 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from chargeplan.models.sizing.problem import DemandCharge, EnergyCharge
-from chargeplan.readers.urdb_record import UtilityTariff
-from chargeplan.tariffs import rates
-from chargeplan.tariffs.bill import billing_demand_kw
-from chargeplan.tariffs.metering import Usage, periods_at
-from chargeplan.tariffs.rates import Ladder
+from chargeplan.models.sizing.problem import EnergyCharge
+from chargeplan.tariffs.bill import billed_demand_kw
+from chargeplan.tariffs.metering import Usage
+from chargeplan.tariffs.tariff import Ladder, Tariff
+
+
+class PeakPrice(NamedTuple):
+    """On the part of one demand charge's billed demand that is above `above_kw`."""
+
+    charge: int
+    price_per_kw: float
+    above_kw: float = 0.0
 
 
 @dataclass
@@ -20,7 +26,7 @@ class MonthTerms:
     buy_price: dict[int, float] = field(default_factory=dict)
     """Prices are by energy period."""
     sell_price: dict[int, float] = field(default_factory=dict)
-    demand_charges: list[DemandCharge] = field(default_factory=list)
+    peak_prices: list[PeakPrice] = field(default_factory=list)
     energy_charges: list[EnergyCharge] = field(default_factory=list)
     constant: float = field(default=0.0, compare=False)
     """The part of the bill that the optimiser cannot change."""
@@ -28,33 +34,20 @@ class MonthTerms:
     approximate: bool = False
 
 
-def convex_terms(tariff: UtilityTariff, usages: Sequence[Usage]) -> dict[pd.Period, MonthTerms]:
-    """Exact where the tariff is convex; elsewhere the tangent at this usage."""
-    months, result = [usage.month for usage in usages], {}
+def convex_terms(tariff: Tariff, usages: Sequence[Usage]) -> dict[pd.Period, MonthTerms]:
+    """Exact where the tariff is convex; elsewhere the tangent at this usage.
+
+    A capacity, and a surplus that carries over, are not among the terms.
+    """
+    result = {}
     for usage in usages:
-        month, billed_kw = usage.month, billing_demand_kw(tariff, usage, usages)
-        terms = MonthTerms(constant=rates.fixed_charge(tariff, month))
-        terms.minimum = rates.monthly_minimum(tariff, month)
-        earlier = rates.looked_back_on(tariff, month, months)
-        ratchet = {str(other): tariff.lookbackpercent for other in earlier}
-        flat = DemandCharge(season=str(month), charge_per_kw=0, ratchet=ratchet)
-        _add_demand(terms, rates.demand_ladder(tariff, month, None), billed_kw, flat)
-        for period in _periods(tariff, "demand", month):
-            ladder = rates.demand_ladder(tariff, month, period)
-            peak_kw = usage.period_peaks_kw.get(period, 0)
-            _add_demand(
-                terms,
-                ladder,
-                peak_kw,
-                DemandCharge(season=str(month), charge_per_kw=0, period=period),
-            )
-        _add_energy(terms, tariff, usage, billed_kw, flat)
-        result[month] = terms
+        rates, billed_kw = tariff.rates_in(usage.month), billed_demand_kw(tariff, usage, usages)
+        terms = MonthTerms(constant=rates.fixed, minimum=rates.minimum)
+        for charge, ladder in enumerate(rates.demand):
+            _add_demand(terms, ladder, billed_kw[charge], charge)
+        _add_energy(terms, tariff, usage, billed_kw[0])
+        result[usage.month] = terms
     return result
-
-
-def _periods(tariff: UtilityTariff, kind: str, month: pd.Period) -> list[int]:
-    return np.unique(periods_at(tariff, kind, month.month, [[0], [1]], np.arange(24))).tolist()
 
 
 def _rises(ladder: Ladder) -> bool:
@@ -68,34 +61,28 @@ def _steps(ladder: Ladder) -> list[tuple[float, float]]:
     ]
 
 
-def _add_demand(terms: MonthTerms, ladder: Ladder, peak_kw: float, kind: DemandCharge) -> None:
+def _add_demand(terms: MonthTerms, ladder: Ladder, peak_kw: float, charge: int) -> None:
     if _rises(ladder) and ladder.prices[0] >= 0:
         steps = [(0.0, ladder.prices[0]), *_steps(ladder)]
     else:
         price = max(ladder.prices[ladder.tier_of(peak_kw)], 0)
         steps, terms.approximate = [(0.0, price)], True
         terms.constant += ladder.cost(peak_kw) - price * peak_kw
-    terms.demand_charges += [
-        kind.model_copy(update={"above_kw": above, "charge_per_kw": price})
-        for above, price in steps
-        if price
-    ]
+    terms.peak_prices += [PeakPrice(charge, price, above) for above, price in steps if price]
 
 
-def _add_energy(
-    terms: MonthTerms, tariff: UtilityTariff, usage: Usage, billed_kw: float, flat: DemandCharge
-) -> None:
-    month, netted = usage.month, tariff.dgrules == "net metering"
-    periods = _periods(tariff, "energy", month)
+def _add_energy(terms: MonthTerms, tariff: Tariff, usage: Usage, billed_kw: float) -> None:
+    month, netted = usage.month, tariff.netting == "month"
+    periods = tariff.energy_periods.used_in(month.month)
     bought_kwh, sold_kwh = sum(usage.bought_kwh.values()), sum(usage.sold_kwh.values())
     for period in periods:
-        buying, selling = (
-            rates.energy_ladder(tariff, month, period, billed_kw, s) for s in (False, True)
-        )
-        tiers = tariff.energyratestructure[period] if tariff.energyratestructure else []
-        limits = rates.energy_limits(tiers, month)
-        if not limits or (
-            len(periods) == 1 and _rises(buying) and not any(per_kw for _, per_kw in limits)
+        tiers = tariff.rates_in(month).energy[period]
+        buying, selling = tiers.ladder(billed_kw), tiers.ladder(billed_kw, selling=True)
+        growths = [limit.at(billed_kw + 1) - limit.at(billed_kw) for limit in tiers.limits]
+        if not growths or (
+            len(periods) == 1
+            and _rises(buying)
+            and not any(limit.kwh_per_kw or limit.block_kwh_per_kw for limit in tiers.limits)
         ):
             price = buying.prices[0]
             terms.energy_charges += [
@@ -112,14 +99,10 @@ def _add_energy(
             share = usage.bought_kwh.get(period, 0) / (bought_kwh or 1)
             price, terms.approximate = buying.prices[tier], True
             # Limits per kW make the dearer tiers below this one act as a demand charge.
-            below = zip(limits[:tier], _steps(buying), strict=False)
-            per_kw = share * max(
-                -sum(limit * rise for (limit, scales), (_, rise) in below if scales), 0
-            )
+            below = zip(growths[:tier], _steps(buying), strict=False)
+            per_kw = share * max(-sum(growth * rise for growth, (_, rise) in below), 0)
             if per_kw:
-                terms.demand_charges.append(
-                    flat.model_copy(update={"charge_per_kw": round(per_kw, 6)})
-                )
+                terms.peak_prices.append(PeakPrice(0, round(per_kw, 6)))
             terms.constant += (
                 share * (buying.cost(bought_kwh) - price * bought_kwh) - per_kw * billed_kw
             )

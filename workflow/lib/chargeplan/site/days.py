@@ -1,5 +1,6 @@
 """A run of days at a site: recorded ones, or others put together from them."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -62,6 +63,27 @@ class Demand:
         cars = _joined([self.cars, other.cars.take(comes)])
         return Demand(self.dates, self.fixed_kw + share[:, None] * other.fixed_kw, cars)
 
+    def scaled(self, factor: float, random: np.random.Generator) -> "Demand":
+        """With `factor` times the cars' energy. More cars come from like days of the month."""
+        like_days = pd.factorize(
+            self.dates.to_period("M").asi8 * 2 + (self.dates.day_of_week >= 5)
+        )[0]
+        rounds = [np.flatnonzero(like_days == group) for group in range(like_days.max() + 1)]
+        rounds = [random.permutation(rows) for rows in rounds]
+        layers = [_share_of(self.cars, min(factor, 1))]
+        for layer in range(1, math.ceil(factor)):
+            rows = np.empty(len(self.dates), dtype=np.intp)
+            for days in rounds:
+                rows[days] = np.roll(days, layer)
+            cars = _share_of(
+                self.rearranged(self.dates, rows[:, None]).cars, min(factor - layer, 1)
+            )
+            # A day that meets itself again would otherwise have cars of twice the power.
+            hour = cars.arrival % 24
+            moved = (hour + random.uniform(-0.5, 0.5, len(hour))).clip(0, 23.99)
+            layers.append(cars.later_by(moved - hour).until(24.0 * len(self.dates)))
+        return Demand(self.dates, self.fixed_kw, _joined(layers))
+
     def drawn_rows(
         self, month: pd.Period, among: Indices, blocks: int, random: np.random.Generator
     ) -> Indices:
@@ -105,6 +127,16 @@ def one_after_another(parts: Sequence[Demand]) -> Demand:
         np.vstack([part.fixed_kw for part in parts]),
         _joined(moved),
     )
+
+
+def _share_of(cars: Cars, share: float) -> Cars:
+    """Taken in turn, so that the energy so far is always as near that share as it can be."""
+    kept, owed_kwh = np.zeros(len(cars.arrival), dtype=bool), 0.0
+    for car, energy_kwh in enumerate(cars.energy_kwh.tolist()):
+        owed_kwh += share * energy_kwh
+        kept[car] = owed_kwh >= share * energy_kwh / 2
+        owed_kwh -= kept[car] * energy_kwh
+    return cars.take(kept)
 
 
 def _joined(groups: Sequence[Cars]) -> Cars:

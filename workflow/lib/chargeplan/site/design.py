@@ -9,8 +9,8 @@ from pydantic import Field, field_serializer, model_validator
 
 from chargeplan.prices.market import mean_between
 from chargeplan.readers.sources import Timezone
-from chargeplan.readers.urdb_record import UtilityTariff
-from chargeplan.schema import LARGEST, Number, Plain, Positive, Seed, Strict
+from chargeplan.readers.tariff import TariffRecord
+from chargeplan.schema import LARGEST, NonNegative, Number, Plain, Positive, Seed, Strict
 from chargeplan.site.controller import Controller
 from chargeplan.site.settings import Equipment, SiteDescription
 
@@ -98,11 +98,15 @@ class Design(Equipment):
     """Null if the record was on a clock of no known zone."""
     promised_saving_per_year: Number
     site: SiteDescription
-    """With the coupling that was used, and the management that is recommended."""
+    """With the coupling and currency that were used, and the recommended management and grid."""
     seed: Seed
     read_with: dict[Literal["sessions", "load", "weather", "prices"], Plain]
     """How each file was read, which a later export of it is likely to need too."""
-    tariff: UtilityTariff
+    tariff: TariffRecord
+    subscribed_kw: NonNegative | None = None
+    tariff_before: TariffRecord | None = None
+    """Where the design changes the tariff."""
+    subscribed_before_kw: NonNegative | None = None
     sunshine: Sunshine | None
     prices: MarketPrices | None
 

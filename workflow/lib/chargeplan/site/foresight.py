@@ -15,8 +15,9 @@ from chargeplan.site.site import Site
 from chargeplan.solver.highs import Ending, Highs
 from chargeplan.solver.limits import Limits
 from chargeplan.solver.program import LinearProgram, Term
-from chargeplan.tariffs.metering import Usage
-from chargeplan.vectors import Flags, Floats, Indices
+from chargeplan.tariffs.metering import Usage, demand_by_charge
+from chargeplan.tariffs.tariff import Tariff
+from chargeplan.vectors import Flags, Floats
 
 _LONGEST_BLOCK_MINUTES = 240
 _CUTS_PER_SLOT = 2
@@ -70,14 +71,23 @@ class Answer:
     cost: float
     """Of its share of the year's bill, with the battery's throughput at the price asked."""
     links: Floats
-    """Usable energy, power, PV and peak."""
+    """Usable energy, power, PV, and the peak of each charge that joins months."""
     slopes: Floats
     drawn_kwh: float
     values: Floats
 
 
+def joining_charges(tariff: Tariff) -> list[int]:
+    """The demand charges whose cost depends on other months: by a look-back, or by a capacity."""
+    return [
+        number
+        for number, charge in enumerate(tariff.charges)
+        if charge.look_back or (number == 0 and tariff.capacity)
+    ]
+
+
 class MonthLp:
-    """Costs are the month's share of the year. Charges that look back are left to the caller."""
+    """Costs are the month's share of the year. Charges that join months are left to the caller."""
 
     def __init__(
         self, site: Site, blocks: Blocks, month: int, terms: MonthTerms, moves_cars: bool
@@ -86,7 +96,8 @@ class MonthLp:
         self._at = at = np.flatnonzero(blocks.month == month)
         self._hours = np.diff(blocks.steps.edges)[at]
         self._weight = float(site.year.weights[month])
-        self._month_hours = self._hours * site.year.timeline.scale[month]
+        self._scale = float(site.year.timeline.scale[month])
+        self._month_hours = self._hours * self._scale
         self._program = LinearProgram()
         self._add_flows(moves_cars)
         self._add_battery()
@@ -114,17 +125,32 @@ class MonthLp:
         self._charge, self._discharge = add("charge", count), add("discharge", count)
         self._pv = add("pv", 1)
         sun, device = steps.sun[at], plant.device_efficiency
+        # New PV counts at its level output over the project.
+        new_sun, existing_kw = sun * self._site.costs.level_pv_output, sun * plant.existing_pv_kw
         spills = np.flatnonzero((sun > 0) & ((sell_price < 0) | np.isfinite(plant.export_limit_kw)))
         spill = add("spill", len(spills))
-        self._program.add_rows("spill", len(spills), (1, spill), (-sun[spills], self._pv), upper=0)
+        self._program.add_rows(
+            "spill",
+            len(spills),
+            (1, spill),
+            (-new_sun[spills], self._pv),
+            upper=existing_kw[spills],
+        )
 
-        load_kw = plant.load_factor * (steps.fixed_kw if moves_cars else steps.demand_kw)[at]
+        building_kw = plant.building_share * steps.fixed_kw[at]
+        on_bus_kw = (steps.fixed_kw if moves_cars else steps.demand_kw)[at] - building_kw
+        load_kw = (
+            plant.load_factor * on_bus_kw
+            + plant.grid_efficiency * building_kw
+            - device * existing_kw
+        )
         self._program.add_rows(
             "balance",
             count,
             (plant.grid_efficiency, self._buy),
             (-1 / plant.grid_efficiency, self._sell),
-            (device * sun, self._pv),
+            (device * new_sun, self._pv),
+            self._add_building(building_kw),
             (-device, spill, spills),
             (device, self._discharge),
             (-1 / device, self._charge),
@@ -134,9 +160,13 @@ class MonthLp:
         )
         # Where buying and selling at once would pay, only the site's own output may be sold.
         both = np.flatnonzero((buy_price < 0) | (sell_price * plant.grid_efficiency**2 > buy_price))
-        own = (-device, self._discharge[both]), (-device * sun[both], self._pv)
+        own = (-device, self._discharge[both]), (-device * new_sun[both], self._pv)
         self._program.add_rows(
-            "own output", len(both), (1 / plant.grid_efficiency, self._sell[both]), *own, upper=0
+            "own output",
+            len(both),
+            (1 / plant.grid_efficiency, self._sell[both]),
+            *own,
+            upper=device * existing_kw[both],
         )
         self.buys_and_sells_at_once = bool(len(both))
         limited = np.arange(count if np.isfinite(plant.import_limit_kw) else 0)
@@ -148,6 +178,16 @@ class MonthLp:
             (-1, self._over),
             upper=plant.import_limit_kw,
         )
+
+    def _add_building(self, building_kw: Floats) -> Term:
+        """What the bus supplies to a building passes the converters the other way."""
+        efficiency = self._site.plant.grid_efficiency
+        rows = np.flatnonzero(building_kw * (efficiency < 1))
+        supplied = self._program.add_columns("supplied", len(rows), upper=building_kw[rows])
+        self._program.add_rows(
+            "building", len(rows), (1, self._buy[rows]), (1, supplied), lower=building_kw[rows]
+        )
+        return efficiency - 1 / efficiency, supplied, rows
 
     def _add_cars(self) -> Term:
         """Each car gets its energy within its stay, less what it could get in other months."""
@@ -188,27 +228,29 @@ class MonthLp:
         program, window = self._program, self._blocks.window[self._at]
         self._window = window = window - window[0]
         self._share = self._hours / np.bincount(window, self._hours)[window]
-        self._period_of_window = self._blocks.demand_period[self._at][
-            np.unique(window, return_index=True)[1]
-        ]
-        peaks: dict[int | None, Indices] = {}
-        for period in dict.fromkeys(
-            [None, *(charge.period for charge in self._terms.demand_charges)]
-        ):
-            counts = (self._period_of_window == period) | (period is None)
+        opening = self._at[np.unique(window, return_index=True)[1]]
+        day = (self._blocks.steps.edges[opening] / 24 + 1e-9).astype(int)
+        self._windows = pd.DataFrame({"day": day, "demand": self._blocks.demand_period[opening]})
+        tariff, joining, peaks = self._site.tariff, joining_charges(self._site.tariff), {}
+        for charge in dict.fromkeys([*joining, *(each.charge for each in self._terms.peak_prices)]):
+            counts = tariff.counted[self._windows["demand"], charge]
+            span = (day - day[0]) * tariff.charges[charge].is_daily
+            peaks[charge] = program.add_columns(f"peak {charge}", int(span[-1]) + 1)
             row, blocks = counts.cumsum() - 1, counts[window]
-            peaks[period] = program.add_columns(f"peak {period}", 1)
             imports = self._share[blocks], self._buy[blocks], row[window[blocks]]
             program.add_rows(
-                f"demand {period}", int(counts.sum()), imports, (-1, peaks[period]), upper=0
+                f"demand {charge}",
+                int(counts.sum()),
+                imports,
+                (-1, peaks[charge][span[counts]]),
+                upper=0,
             )
-        self._peak = peaks[None]
-        for charge in self._terms.demand_charges:
-            if not charge.ratchet:
-                billed = program.add_columns("billed", 1, cost=self._weight * charge.charge_per_kw)
-                program.add_rows(
-                    "billed", 1, (1, peaks[charge.period]), (-1, billed), upper=charge.above_kw
-                )
+        self._peaks = np.array([peaks[charge].item() for charge in joining], dtype=np.intp)
+        for charge, price_per_kw, above_kw in self._terms.peak_prices:
+            if not tariff.charges[charge].look_back:
+                scale = self._scale if tariff.charges[charge].is_daily else 1.0
+                billed = program.add_columns("billed", 1, cost=self._weight * price_per_kw)
+                program.add_rows("billed", 1, (scale, peaks[charge]), (-1, billed), upper=above_kw)
 
     def _add_energy_charges(self) -> None:
         periods = self._blocks.energy_period[self._at]
@@ -226,11 +268,11 @@ class MonthLp:
         self._highs.set_costs(self._stored[[0, -1]], [opening, -closing])
 
     def answer(
-        self, links: Floats, wear_price: float, peak_price: float, limits: Limits
+        self, links: Floats, wear_price: float, peak_prices: Floats, limits: Limits
     ) -> Answer | None:
-        """The peak may exceed its link at `peak_price`. There is no answer if time runs out."""
+        """A peak may exceed its link at its price. There is no answer if time runs out."""
         highs, plant = self._highs, self._site.plant
-        usable_kwh, power_kw, pv_kw, peak_kw = links
+        usable_kwh, power_kw, pv_kw = links[:3]
         fastest_kw = (
             plant.fastest_change_kw / plant.charge_efficiency,
             plant.fastest_change_kw * plant.discharge_efficiency,
@@ -240,22 +282,26 @@ class MonthLp:
             highs.set_bounds(flow, 0, min(power_kw, most_kw))
         highs.set_bounds(self._stored, 0, usable_kwh)
         highs.set_bounds(self._pv, pv_kw, pv_kw)
-        highs.set_bounds(self._peak, peak_kw if peak_price else 0, np.inf)
-        highs.set_costs(self._peak, peak_price)
+        highs.set_bounds(self._peaks, links[3:] * (peak_prices > 0), np.inf)
+        highs.set_costs(self._peaks, peak_prices)
         highs.set_costs(self._discharge, wear_price * self._drawn_per_kw)
         if (run := highs.run(limits)).ending is not Ending.OPTIMAL:
             return None
-        at_upper, used_kw = run.reduced_costs.clip(max=0), run.values[self._peak].item()
+        at_upper, used_kw = run.reduced_costs.clip(max=0), run.values[self._peaks]
         slopes = [
             at_upper[self._stored].sum(),
             sum(at_upper[flow].sum() for flow, most_kw in flows if power_kw < most_kw),
             run.reduced_costs[self._pv].item(),
-            run.reduced_costs[self._peak].item() - peak_price if peak_price else 0.0,
+            *(run.reduced_costs[self._peaks] - peak_prices) * (peak_prices > 0),
         ]
         drawn_kwh = float(self._drawn_per_kw @ run.values[self._discharge])
-        taken = np.array([usable_kwh, power_kw, pv_kw, used_kw])
+        taken = np.array([usable_kwh, power_kw, pv_kw, *used_kw])
         return Answer(
-            run.objective - peak_price * used_kw, taken, np.array(slopes), drawn_kwh, run.values
+            float(run.objective - peak_prices @ used_kw),
+            taken,
+            np.array(slopes),
+            drawn_kwh,
+            run.values,
         )
 
     def over_limit_kwh(self, answer: Answer) -> float:
@@ -269,19 +315,14 @@ class MonthLp:
         )
         market_cost = (kwh["bought"] - kwh["sold"]) @ self._blocks.steps.market_price[self._at]
         kwh = kwh.groupby(self._blocks.energy_period[self._at]).sum()
-        if self._site.tariff.dgrules in ("net metering", "net billing hourly"):
+        if self._site.tariff.netting:
             kwh = kwh.sub(kwh.min(axis=1), axis=0)
-        peaks_kw = (
-            pd.Series(np.bincount(self._window, self._share * buy_kw))
-            .groupby(self._period_of_window)
-            .max()
-        )
+        windows = self._windows.assign(kw=np.bincount(self._window, self._share * buy_kw))
         return Usage(
             month=timeline.months[self._month],
             days_with_data=float(timeline.days_in[self._month]),
             bought_kwh=kwh["bought"].to_dict(),
             sold_kwh=kwh["sold"].to_dict(),
-            peak_kw=float(peaks_kw.max()),
-            period_peaks_kw=peaks_kw.to_dict(),
+            demand_kw=demand_by_charge(self._site.tariff, windows, self._scale),
             market_cost=float(market_cost),
         )

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -11,10 +12,11 @@ import pandas as pd
 from chargeplan.errors import InputError
 from chargeplan.site.search import SHORTFALL_COST_PER_KWH, Option, Trial
 from chargeplan.site.settings import Management
-from chargeplan.site.site import Run, Site
+from chargeplan.site.site import Run, Site, subscription_in
 from chargeplan.solver.limits import Limits
 
 log = logging.getLogger(__name__)
+Key = TypeVar("Key")
 
 _IDLE_SHARE = 0.2
 """Where cars stand idle for more than this share of their stays, `schedule` is the way to try."""
@@ -61,21 +63,27 @@ class Score:
         return self.per_year("gain") - SHORTFALL_COST_PER_KWH * self.per_year("shortfall_kwh")
 
 
-def options_of(site: Site) -> dict[str, Option]:
-    """From the simplest to the fullest, each once."""
+def options_of(site: Site, present_kw: float | None = None) -> dict[str, Option]:
+    """Each once, and the simpler first. `present_kw` is a subscription that may be kept."""
     description = site.description
     has_battery, has_pv = site.most_power_kw > 0, description.pv.max_kw > 0
     management = _management_to_try(site)
     if management == "share" and site.year.timeline.slots.dearness.max() < 0:
         management = "none"  # with no demand charge there is no limit to hold
     listed = {
-        "nothing": Option(),
+        "nothing": Option(subscribed_kw=present_kw),
+        "capacity": Option(),
         "managed": Option(management=management),
         "pv": Option(pv=has_pv),
         "battery": Option(battery=has_battery),
         "battery_and_pv": Option(has_battery, has_pv),
         "together": Option(has_battery, has_pv, management),
     }
+    # A fit keeps a battery or PV that is not worth its fixed cost, so each is also tried without.
+    if description.battery.fixed_cost or description.battery.unit:
+        listed["managed_and_pv"] = Option(False, has_pv, management)
+    if description.pv.fixed_cost:
+        listed["managed_and_battery"] = Option(has_battery, False, management)
     if given := description.design:
         listed["given"] = Option(
             given.battery_kwh > 0, given.pv_kw > 0, description.charging.management, given
@@ -109,7 +117,7 @@ def is_allowed(site: Site, option: Option) -> bool:
     return has_required_pv and option.management in ("none", description.charging.management)
 
 
-def best_of(scores: Mapping[str, Score]) -> str:
+def best_of(scores: Mapping[Key, Score]) -> Key:
     best = next(iter(scores))
     for name, score in scores.items():
         if score.merit > scores[best].merit + _WORTH_HAVING:
@@ -127,11 +135,11 @@ def score_options(
         run = _run(site, option, trials[None][name])
         held_out = None
         if folds:
-            tests = [_by_month(site, _run(site, option, trials[fold][name])) for fold in folds]
+            tests = [by_month(site, _run(site, option, trials[fold][name])) for fold in folds]
             held_out = pd.concat(
                 tests[fold][site.year.fold_of_month == fold] for fold in folds
             ).sort_index()
-        scores[name] = Score(option, run, _by_month(site, run), held_out)
+        scores[name] = Score(option, run, by_month(site, run), held_out)
     return scores
 
 
@@ -148,27 +156,35 @@ def _fit_all(
 
 def _run(site: Site, option: Option, trial: Trial) -> Run:
     """If the year works the battery harder than the fit did, the capacity grows to last."""
-    run = site.run(trial.equipment, trial.controller, option.management)
+    subscribed_kw = trial.subscribed_kw if option.subscribed_kw is None else option.subscribed_kw
+    if option == Option() and site.tariff is site.today.tariff:
+        subscribed_kw = subscription_in(site.bills_before)  # not a forecast of today's
+    run = site.run(trial.equipment, trial.controller, option.management, subscribed_kw)
+    if option.given or site.description.battery.unit:
+        return run
     needed = site.costs.least_equipment(
         trial.controller, trial.equipment.pv_kw, site.year.per_year(run.readings.drawn_kwh)
     )
-    grows = needed.battery_kwh > trial.equipment.battery_kwh and not option.given
+    grows = needed.battery_kwh > trial.equipment.battery_kwh
     return replace(run, equipment=needed) if grows else run
 
 
-def _by_month(site: Site, run: Run) -> pd.DataFrame:
+def by_month(site: Site, run: Run) -> pd.DataFrame:
     readings, scale, costs = run.readings, site.year.timeline.scale, site.costs
     delay_hours = readings.delay_hours * scale
     other_costs = np.array(
-        [costs.per_year(run.equipment, 12 * hours) / 12 for hours in delay_hours]
+        [
+            (costs.per_year(run.equipment, 12 * hours) + run.ageing_cost) / 12
+            for hours in delay_hours
+        ]
     )
     # Energy that cars go without is no saving, so it is billed at today's mean price.
     before = site.bills_before
-    price_per_kwh = before["total"].sum() / (before["energy_kwh"].sum() or 1)
+    price_per_kwh = before["total"].sum() / (before["energy_kwh"].abs().sum() or 1)
     bill = run.bills["total"] + price_per_kwh * readings.unserved_kwh * scale
     columns = {
         "bill": bill,
-        "equipment": costs.per_year(run.equipment) / 12,
+        "equipment": (costs.per_year(run.equipment) + run.ageing_cost) / 12,
         "peak_kw": run.bills["peak_kw"],
         "demand_charges": run.bills["demand"],
         "delay_hours": delay_hours,

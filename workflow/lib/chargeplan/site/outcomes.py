@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from chargeplan.finance import appraise
+from chargeplan.finance import Outlay, appraise
 from chargeplan.schema import Cell
 from chargeplan.site.ceiling import Foresight
 from chargeplan.site.options import Score
 from chargeplan.site.settings import Equipment
-from chargeplan.site.site import Site, yearly
+from chargeplan.site.site import Site, subscription_in, yearly
 from chargeplan.site.year import THIN_DAYS
+from chargeplan.vectors import Floats
 
 Row = dict[str, Cell]
 
@@ -19,26 +20,27 @@ def appraised(
     bill_before: float,
     bill: float,
     delay_hours_per_year: float = 0.0,
+    ageing_cost: float = 0.0,
 ) -> Row:
     """Drivers' time counts in the net present value, and in no figure of money paid."""
-    finance, upkeep = site.description.finance, site.costs.upkeep_per_year(equipment)
-    money = appraise(
-        finance, site.costs.capital(equipment), upkeep, bill_before, bill, site.demand_kwh_per_year
+    outlay, savings = (
+        site.costs.outlay(equipment, delay_hours_per_year),
+        site.costs.savings(bill_before - bill, ageing_cost),
     )
-    gain = bill_before - bill - site.costs.per_year(equipment, delay_hours_per_year)
     return {
         **{size: float(getattr(equipment, size)) for size in Equipment.model_fields},
         "bill_usd_per_year": bill,
         "bill_saving_usd_per_year": bill_before - bill,
-        "upkeep_usd_per_year": upkeep,
         "delay_hours_per_year": delay_hours_per_year,
-        **money,
-        "npv_usd": gain * site.costs.present_value_of_saving,
+        **appraise(
+            site.description.finance, outlay, bill_before, savings, site.demand_kwh_per_year
+        ),
     }
 
 
 def today(site: Site) -> Row:
     """As recorded, even where that is above the import limit."""
+    site = site.today
     bills, recorded_kw = site.bills_before, site.unaided_kw[: len(site.record.demand.dates)]
     over_kwh = (recorded_kw - site.plant.import_limit_kw).clip(
         min=0
@@ -46,6 +48,7 @@ def today(site: Site) -> Row:
     service = {
         "peak_kw": float(bills.query("recorded")["peak_kw"].max()),
         "over_limit_kwh": float(over_kwh),
+        "subscribed_kw": subscription_in(bills),
     }
     return appraised(site, Equipment(), yearly(bills), yearly(bills)) | service
 
@@ -61,13 +64,21 @@ def delivered(site: Site, score: Score) -> Row:
         "delay_minutes_per_session": 60 * delay_hours / (site.sessions_per_year or 1),
         "shortfall_kwh_per_year": score.per_year("shortfall_kwh"),
         "management": score.option.management,
+        "subscribed_kw": score.run.subscribed_kw,
     }
     return (
-        appraised(site, equipment, before, bill, delay_hours)
+        appraised(site, equipment, before, bill, delay_hours, score.run.ageing_cost)
         | each
         | site.service(score.run)
         | _spread(site, score)
     )
+
+
+def money_of(site: Site, score: Score) -> tuple[Outlay, Floats]:
+    """What the design costs, and what it saves in each year at the first year's prices."""
+    saving = yearly(site.bills_before) - round(score.per_year("bill"), 4)
+    outlay = site.costs.outlay(score.run.equipment, score.per_year("delay_hours"))
+    return outlay, site.costs.savings(saving, score.run.ageing_cost)
 
 
 def foreseen(site: Site, foresight: Foresight) -> Row:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chargeplan.demand.logged import Cars
 from chargeplan.site.days import Demand
-from chargeplan.site.record import Record
 from chargeplan.site.settings import SiteDescription
 from chargeplan.vectors import Floats
 
@@ -29,6 +29,7 @@ class Plant(NamedTuple):
     fastest_change_kw: float
     import_limit_kw: float
     export_limit_kw: float
+    existing_pv_kw: float
 
     @classmethod
     def of(cls, site: SiteDescription, coupling: str, is_log: bool) -> "Plant":
@@ -46,18 +47,22 @@ class Plant(NamedTuple):
             fastest_change_kw=60.0 * battery.max_energy_change_kwh_per_minute,
             import_limit_kw=np.inf if grid.import_limit_kw is None else float(grid.import_limit_kw),
             export_limit_kw=np.inf if grid.export_limit_kw is None else float(grid.export_limit_kw),
+            existing_pv_kw=float(site.pv.existing_kw),
         )
 
-    def unaided_kw(self, demand: Demand) -> Floats:
-        """What the meter sees with no equipment and nobody held back, by day and step."""
+    def at_the_meter(self, load_kw: Floats, sun: Floats) -> Floats:
+        """What a load on the bus and the existing PV come to, beyond the converters."""
+        bus_kw = load_kw * self.load_factor - self.existing_pv_kw * self.device_efficiency * sun
+        return np.where(bus_kw > 0, bus_kw / self.grid_efficiency, bus_kw * self.grid_efficiency)
+
+    def unaided_kw(self, demand: Demand, sun: Floats) -> Floats:
+        """What the meter sees with nothing bought and nobody held back, by day and step."""
         building_kw = self.building_share * demand.fixed_kw
-        return building_kw + (demand.total_kw - building_kw) * (
-            self.load_factor / self.grid_efficiency
-        )
+        net_kw = building_kw + self.at_the_meter(demand.total_kw - building_kw, sun)
+        return np.maximum(net_kw, -self.export_limit_kw)
 
 
-def inferred_coupling(record: Record) -> str:
+def inferred_coupling(cars: Cars) -> str:
     """A log is of DC chargers if a fair part of its energy came faster than AC ones can give it."""
-    cars = record.demand.cars
     fast_kwh = cars.energy_kwh[cars.highest_kw > _FASTEST_AC_KW].sum()
     return "dc" if fast_kwh > _LEAST_DC_SHARE * cars.energy_kwh.sum() else "ac"

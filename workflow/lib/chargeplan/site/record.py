@@ -1,6 +1,6 @@
 """Lay the site's demand, sunshine and market prices on one local clock."""
 
-from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,14 +8,15 @@ import pandas as pd
 from chargeplan.calendars import nearest_in_year
 from chargeplan.demand.logged import Cars
 from chargeplan.errors import InputError
-from chargeplan.models.sizing.problem import MOST_DAYS
-from chargeplan.prices.market import clock_days, mean_between, zone_of
-from chargeplan.readers.parsing.series import hours_of
+from chargeplan.prices.market import clock_days, zone_of
+from chargeplan.site.clock import MINUTE, by_minute, clock_times, in_steps, require_size
 from chargeplan.site.days import Demand
+from chargeplan.site.metered import MeteredDays, share_seen
+from chargeplan.site.plant import Plant, inferred_coupling
+from chargeplan.site.settings import SiteDescription
 from chargeplan.solar.days import daylight_saving_minutes, pv_days
 from chargeplan.vectors import Floats
 
-_MINUTE = pd.Timedelta(minutes=1)
 _FAR_DAYS = 7
 
 
@@ -30,22 +31,38 @@ class Record:
         source: pd.DataFrame,
         pv: pd.DataFrame | None,
         prices: pd.DataFrame | None,
-        step_minutes: int,
-        at_logged_power: bool = False,
+        description: SiteDescription,
+        seed: int,
         building: pd.DataFrame | None = None,
     ) -> None:
         own_weather = pv is not None and not pv.attrs.get("built_in", True)
         _require_zone(source, lined_up=prices is not None or own_weather)
         self._source, self._pv, self._prices = source, pv, prices
-        self.step_minutes, self.zone = step_minutes, zone_of(source)
+        self.step_minutes, self.zone = description.step_minutes, zone_of(source)
+        self.stated_zone: str | None = source.attrs["timezone"]
         self.is_log = "energy_kwh" in source
         self.notes: list[str] = []
-        self.demand = self._logged(at_logged_power) if self.is_log else self._metered()
-        if building is not None:
-            self.demand = self._with_building(building)
+        self.doubts: list[str] = []
+        """Where the data speaks against what the config says of it."""
         self._sun_days = None if pv is None else pv_days(pv, 1)
         self._known_prices: dict[pd.Timestamp, Floats] = {}
         self._price_stand_ins: dict[pd.Timestamp, tuple[pd.Timestamp, int]] = {}
+
+        settings, load = description.record, building if self.is_log else source
+        _check_what_is_metered(description, self.is_log, load is not None)
+        logged = self._logged(settings.session_power == "logged") if self.is_log else None
+        self.coupling = description.coupling or inferred_coupling(
+            logged.cars if logged else Cars.none()
+        )
+        demand = logged if load is None else self._with_meter(load, logged, description)
+        assert demand
+        # A new site's visits are scaled as they are drawn, so that its ports limit them.
+        scale = 1 if description.new_site else settings.demand_scale
+        if scale != 1 and self.is_log:
+            demand = demand.scaled(scale, np.random.default_rng([seed, 8]))
+        elif scale != 1:
+            demand = replace(demand, fixed_kw=scale * demand.fixed_kw)
+        self.demand = demand
 
     def sun(self, dates: pd.DatetimeIndex) -> Floats:
         """PV output per kW. Weather files keep standard time, and the site's clock may not."""
@@ -55,7 +72,7 @@ class Record:
         shifts = daylight_saving_minutes(dates, self.zone)
         for shift in np.unique(shifts[shifts != 0]):
             days[shifts == shift] = np.roll(days[shifts == shift], shift, axis=1)
-        return self._in_steps(days)
+        return in_steps(days, self.step_minutes)
 
     def market_price_per_kwh(self, dates: pd.DatetimeIndex) -> Floats:
         if self._prices is None:
@@ -74,7 +91,7 @@ class Record:
             "market_price_per_kwh": self.market_price_per_kwh(dates).ravel(),
         }
         table = pd.DataFrame(series)
-        table.attrs = {"notes": self.notes, "alignment": self.alignment()}
+        table.attrs = {"notes": self.notes, "alignment": self.alignment(), "doubts": self.doubts}
         return table
 
     def alignment(self) -> list[str]:
@@ -83,11 +100,11 @@ class Record:
             rows, days_apart = nearest_in_year(dates, self._sun_days.index)
             lines.append(_how_lined_up("weather", dates, self._sun_days.index[rows], days_apart))
             lines += self._sun_days.attrs.get("notes", [])
-            noon = (dates[0] + 720 * _MINUTE).tz_localize(self.zone)
+            noon = (dates[0] + 720 * MINUTE).tz_localize(self.zone)
             summer_minutes = daylight_saving_minutes(dates, self.zone)[0]
-            site_hours = (noon.utcoffset() / _MINUTE - summer_minutes) / 60
+            site_hours = (noon.utcoffset() / MINUTE - summer_minutes) / 60
             weather_hours = self._pv.attrs["utc_offset_hours"]
-            if self._source.attrs["timezone"] and site_hours != weather_hours:
+            if self.stated_zone and site_hours != weather_hours:
                 lines.append(
                     f"The weather is from another time zone (UTC{weather_hours:+g}) than the site "
                     f"(UTC{site_hours:+g}); its noon is taken as the site's noon."
@@ -102,14 +119,11 @@ class Record:
             )
         return lines
 
-    def _in_steps(self, by_minute: Floats) -> Floats:
-        return by_minute.reshape(len(by_minute), -1, self.step_minutes).mean(axis=2)
-
     def _logged(self, at_logged_power: bool) -> Demand:
         """A session starts at its time on the clock, and lasts as long as it really did."""
         sessions = self._source
         dates = pd.DatetimeIndex(sessions.attrs["dates_with_data"]).as_unit("ns")
-        _require_size(sessions, (dates[-1] - dates[0]).days + 1)
+        require_size(sessions, (dates[-1] - dates[0]).days + 1)
         if at_logged_power and sessions["power_kw"].isna().all():
             raise InputError(
                 f"{sessions.attrs['source']}: it has no power column. Name one in"
@@ -118,7 +132,7 @@ class Record:
             )
         bare = pd.DataFrame(dict(sessions.items()))  # pandas would copy the attrs at every step
         clock = pd.DatetimeIndex(bare["start_utc"]).tz_convert(self.zone).tz_localize(None)
-        hour = np.asarray((clock - clock.normalize()) / (60 * _MINUTE))
+        hour = np.asarray((clock - clock.normalize()) / (60 * MINUTE))
         cars = Cars.of(bare, 24 * dates.get_indexer(clock.normalize()) + hour, at_logged_power)
         breaks = 24.0 * (np.flatnonzero(~(dates + pd.Timedelta(days=1)).isin(dates)) + 1)
         cars = cars.until(breaks[np.searchsorted(breaks, cars.arrival, side="right")])
@@ -129,42 +143,97 @@ class Record:
             )
         return Demand(dates, np.zeros((len(dates), 1440 // self.step_minutes)), cars)
 
-    def _metered(self) -> Demand:
-        dates, load_kw = _metered_days(self._source, self.notes)
-        return Demand(dates, self._in_steps(load_kw), Cars.none())
+    def _with_meter(
+        self, load: pd.DataFrame, logged: Demand | None, description: SiteDescription
+    ) -> Demand:
+        """The meter's load, without what it sees of the log's chargers and of existing PV."""
+        _require_zone(load, lined_up=False)
+        # Stamps of no known zone are on the site's clock already.
+        meter = MeteredDays.of(
+            load, self.zone if load.attrs["timezone"] and self.stated_zone else zone_of(load)
+        )
+        self.notes += meter.notes
+        no_load_kw = np.zeros((len(meter.dates), 1440 // self.step_minutes))
+        days = (
+            self._shared_days(logged, meter, load)
+            if logged
+            else Demand(meter.dates, no_load_kw, Cars.none())
+        )
+        plant, seen = (
+            Plant.of(description, self.coupling, self.is_log),
+            description.record.meter_includes or [],
+        )
+        load_kw, sun = meter.on(days.dates), self.sun(days.dates) * ("pv" in seen)
+        share = share_seen(load_kw, meter.as_metered(plant.at_the_meter(days.total_kw, 0 * sun)))
+        if share is not None and (share > 0.5) != ("chargers" in seen):
+            self.doubts.append(
+                "The meter rises and falls with the chargers, so it seems to include them, and they"
+                " may be counted twice."
+                if share > 0.5
+                else (
+                    "The meter does not rise and fall with the chargers, so it seems not to include"
+                    " them, or the two files' clocks differ."
+                )
+            )
+        if "pv" in seen and load_kw.min() >= 0:
+            self.notes.append(
+                "The meter shows no exports, so any surplus of the PV is taken for demand."
+            )
+        load_kw = load_kw - meter.as_metered(
+            plant.at_the_meter(days.total_kw * ("chargers" in seen), sun)
+        )
+        if (below_kwh := -load_kw.clip(max=0).sum() / 60) >= 0.5:
+            self.notes.append(
+                f"Without the {' and '.join(seen)}, the meter is below zero by {below_kwh:,.0f} kWh"
+                " in all, which counts as no demand."
+                if seen
+                else (
+                    f"The meter shows {below_kwh:,.0f} kWh of exports, which count as no demand. If"
+                    " they are from PV, give site.pv.existing_kw."
+                )
+            )
+        return Demand(days.dates, in_steps(load_kw.clip(0), self.step_minutes), days.cars)
 
-    def _with_building(self, load: pd.DataFrame) -> Demand:
-        dates, load_kw = _metered_days(load, self.notes)
-        rows = np.flatnonzero(self.demand.dates.isin(dates))
+    def _shared_days(self, logged: Demand, meter: MeteredDays, load: pd.DataFrame) -> Demand:
+        rows = np.flatnonzero(logged.dates.isin(meter.dates))
         if not rows.size:
             raise InputError(
                 f"{load.attrs['source']}: it shares no whole day with"
                 f" {self._source.attrs['source']}. Give meter data of the log's dates."
             )
-        if left_out := len(self.demand.dates) + len(dates) - 2 * len(rows):
+        if left_out := len(logged.dates) + len(meter.dates) - 2 * len(rows):
             self.notes.append(
                 f"{left_out:,} day(s) that only one of the two files has are left out."
             )
-        both = self.demand.only(rows)
-        return Demand(both.dates, self._in_steps(load_kw[dates.get_indexer(both.dates)]), both.cars)
+        return logged.only(rows)
 
     def _look_up_prices(self, prices: pd.DataFrame, dates: pd.DatetimeIndex) -> None:
         zone = self.zone if prices.attrs["timezone"] else "UTC"
-        per_mwh = _on_clock(
-            dates, zone, lambda at: mean_between(prices, "price_per_mwh", at, at + _MINUTE)
-        )
+        per_mwh = by_minute(prices, "price_per_mwh", dates, zone)
         if (missing := np.isnan(per_mwh).any(axis=1)).any():
             days = clock_days(prices, "price_per_mwh", 1)
             rows, days_apart = nearest_in_year(dates[missing], days.index, same_day_type=True)
             per_mwh[missing] = days.to_numpy()[rows]
             stand_ins = zip(days.index[rows], days_apart, strict=True)
             self._price_stand_ins.update(zip(dates[missing], stand_ins, strict=True))
-        self._known_prices.update(zip(dates, self._in_steps(per_mwh) / 1000, strict=True))
+        self._known_prices.update(
+            zip(dates, in_steps(per_mwh, self.step_minutes) / 1000, strict=True)
+        )
 
 
-def clock_times(dates: pd.DatetimeIndex, step_minutes: int) -> pd.DatetimeIndex:
-    minutes = np.arange(0, 1440, step_minutes).astype("m8[m]")
-    return pd.DatetimeIndex((dates.as_unit("ns").to_numpy()[:, None] + minutes).ravel())
+def _check_what_is_metered(description: SiteDescription, is_log: bool, has_meter: bool) -> None:
+    seen, key = description.record.meter_includes, "config, site.record.meter_includes"
+    if seen and not has_meter:
+        raise InputError(f"{key}: there is no meter data. Give inputs.load, or remove this key.")
+    if "chargers" in (seen or []) and (not is_log or description.new_site):
+        raise InputError(
+            f"{key}: there is no log of the chargers. Give inputs.sessions, or remove `chargers`."
+        )
+    if has_meter and description.pv.existing_kw and seen is None:
+        raise InputError(
+            f"{key}: say whether the meter sees the existing PV. Write [pv] if it does, as a"
+            " utility's meter would, or [] if it shows the load alone."
+        )
 
 
 def _require_zone(source: pd.DataFrame, lined_up: bool) -> None:
@@ -178,56 +247,6 @@ def _require_zone(source: pd.DataFrame, lined_up: bool) -> None:
     raise InputError(
         f"{attrs['source']}: {cause}. Set {attrs['setting']}.timezone, such as America/Denver."
     )
-
-
-def _on_clock(
-    dates: pd.DatetimeIndex, zone: str, value_at: Callable[[pd.DatetimeIndex], np.ndarray]
-) -> np.ndarray:
-    """Days of 24 hours: a repeated hour is averaged, and a skipped one copies the hour before."""
-    clock = clock_times(dates, 1)
-    first, second = (
-        clock.tz_localize(
-            zone, ambiguous=np.full(len(clock), summer), nonexistent=-60 * _MINUTE
-        ).tz_convert("UTC")
-        for summer in (True, False)
-    )
-    values, twice = value_at(first), first != second
-    if twice.any():
-        values[twice] = (values[twice] + value_at(second[twice])) / 2
-    return values.reshape(-1, 1440)
-
-
-def _require_size(source: pd.DataFrame, days: int) -> None:
-    if days > MOST_DAYS:
-        raise InputError(
-            f"{source.attrs['source']}: it covers {days:,} days, and the limit is {MOST_DAYS:,}. "
-            "Cut it down to recent years, and check it for mistyped dates."
-        )
-
-
-def _metered_days(load: pd.DataFrame, notes: list[str]) -> tuple[pd.DatetimeIndex, np.ndarray]:
-    zone, name = zone_of(load), load.attrs["source"]
-    first, last = (load["start_utc"].iloc[i].tz_convert(zone).date() for i in (0, -1))
-    _require_size(load, (last - first).days + 1)
-    dates = pd.date_range(first, last)
-    load_kw = _on_clock(dates, zone, lambda at: mean_between(load, "load_kw", at, at + _MINUTE))
-    complete = ~np.isnan(load_kw).any(axis=1)
-    if not complete.any():
-        raise InputError(
-            f"{name}: no day is covered from midnight to midnight. Give a fuller record."
-        )
-    if not complete.all():
-        notes.append(f"{(~complete).sum():,} day(s) with gaps are left out, as having no data.")
-    if exported_kwh := -load_kw[complete].clip(max=0).sum() / 60:
-        notes.append(
-            f"The meter shows {exported_kwh:,.0f} kWh of exports, which count as no demand."
-        )
-    if (minutes := 60 * hours_of(load).median()) > 1.5:
-        notes.append(
-            f"The meter averages over {minutes:g} minutes, which hides shorter peaks, so the "
-            "battery may need more power than is shown."
-        )
-    return dates[complete], load_kw[complete].clip(0)
 
 
 def _how_lined_up(

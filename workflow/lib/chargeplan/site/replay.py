@@ -5,11 +5,14 @@ from dataclasses import dataclass
 import pandas as pd
 
 from chargeplan.errors import InputError, listing
+from chargeplan.money import Money
 from chargeplan.schema import Cell
 from chargeplan.site.costs import life_kwh
 from chargeplan.site.design import Design
 from chargeplan.site.record import Record
+from chargeplan.site.settings import SiteDescription
 from chargeplan.site.site import Site, yearly
+from chargeplan.tariffs.catalogue import tariff_from
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,11 @@ def replay(
     prices: pd.DataFrame | None,
 ) -> Replay:
     """Sunshine and prices that are not given are those that the design was made with."""
-    description, management, notes = design.site, design.site.charging.management, []
+    description, management, notes = (
+        _as_it_is(design.site, sessions, load),
+        design.site.charging.management,
+        [],
+    )
     if sessions is None and management != "none":
         raise InputError(
             f"The design manages charging by `{management}`, which needs each car. Give --sessions."
@@ -42,19 +49,18 @@ def replay(
             "Market prices are those that the design was made with. --prices gives others."
         )
     source, building = (load, None) if sessions is None else (sessions, load)
-    record = Record(
-        source,
-        pv,
-        prices,
-        description.step_minutes,
-        description.record.session_power == "logged",
-        building,
-    )
-    site = Site(record, design.tariff, description, design.seed)
-    run = site.run(design, design.controller, management)
+    record = Record(source, pv, prices, description, design.seed, building)
+    tariff_before = tariff_from(design.tariff_before or design.tariff)
+    if tariff_before.capacity and tariff_before.capacity.subscribed_kw is None:
+        tariff_before = tariff_before.subscribing(design.subscribed_before_kw)
+    today = Site(record, tariff_before, description, design.seed)
+    site = Site(record, tariff_from(design.tariff), description, design.seed, today)
+    is_open = site.tariff.capacity and site.tariff.capacity.subscribed_kw is None
+    run = site.run(design, design.controller, management, design.subscribed_kw if is_open else None)
+    money = Money(description.currency or "USD")
 
     before, after, year = site.bills_before, run.bills, site.year
-    notes += [*record.notes, *record.alignment()]
+    notes += [*record.notes, *record.doubts, *record.alignment()]
     if len(year.filled):
         notes.append(
             f"The data has little or none of {listing(year.filled.strftime('%B'))}. For the yearly "
@@ -64,7 +70,7 @@ def replay(
         notes.append("Each car's departure and need are taken to be known when it arrives.")
     drawn_kwh = year.per_year(run.readings.drawn_kwh)
     lasts_kwh = life_kwh(description.battery, design.battery_kwh, design.controller.usable_kwh)
-    if drawn_kwh * (description.finance.lifetime_years - 0.5) > lasts_kwh:
+    if drawn_kwh * (site.costs.battery_years - 0.5) > lasts_kwh:
         notes.append(f"Worked this hard, the battery lasts only {lasts_kwh / drawn_kwh:.0f} years.")
     dates, saving = record.demand.dates, yearly(before) - yearly(after)
     if len(dates) < 28:
@@ -73,11 +79,12 @@ def replay(
         )
     notes.append(
         f"On the {len(dates):,} day(s) from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}, scaled to"
-        f" a year, the bill goes from {yearly(before):,.0f} to {yearly(after):,.0f}. That saves"
-        f" {saving:,.0f}, where the study promised {design.promised_saving_per_year:,.0f}. The"
+        f" a year, the bill goes from {money(yearly(before))} to {money(yearly(after))}. That saves"
+        f" {money(saving)}, where the study promised {money(design.promised_saving_per_year)}. The"
         " peak, delay and kWh are over those days."
     )
     figures: dict[str, Cell] = {
+        "currency": money.currency,
         "bill_before": yearly(before),
         "bill_after": yearly(after),
         "saving_per_year": round(saving, 4),
@@ -94,3 +101,21 @@ def replay(
         bill_after_usd=after["total"],
     )
     return Replay(figures, site.schedule_table(run), bills.round(4), notes)
+
+
+def _as_it_is(
+    site: SiteDescription, sessions: pd.DataFrame | None, load: pd.DataFrame | None
+) -> SiteDescription:
+    """The data is neither drawn nor scaled, and the meter includes only what is there."""
+    seen = site.record.meter_includes
+    if load is None:
+        seen = None
+    elif seen is None and site.pv.existing_kw:
+        raise InputError(
+            "The design does not say whether a meter sees its existing PV. In design.json, set"
+            ' site.record.meter_includes to ["pv"] if it does, or to [].'
+        )
+    elif seen and sessions is None:
+        seen = [part for part in seen if part != "chargers"]
+    record = site.record.model_copy(update={"demand_scale": 1, "meter_includes": seen})
+    return site.model_copy(update={"record": record, "new_site": None})

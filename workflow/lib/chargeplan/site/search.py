@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -43,6 +43,14 @@ class Option:
     pv: bool = False
     management: Management = "none"
     given: Equipment | None = None
+    units: int = 0
+    """Of the battery on offer. With none, the search chooses."""
+    subscribed_kw: float | None = None
+    """Of a capacity that is open. With none, the search chooses."""
+
+    @property
+    def is_sized(self) -> bool:
+        return bool(self.given or self.units)
 
 
 @dataclass(frozen=True)
@@ -50,6 +58,8 @@ class Trial:
     point: Point
     controller: Controller
     equipment: Equipment
+    subscribed_kw: float | None
+    cost: float
 
 
 class _Knob(NamedTuple):
@@ -85,28 +95,42 @@ _NEGLIGIBLE_SHARE = 0.005
 
 
 class Fit:
-    """Fits any option to one timeline. Costs are first-year bills, or what is worth as much."""
+    """Fits any option to one timeline. Costs are first-year bills, or what is worth as much.
+
+    Fixed costs are left out. They do not move the best size, so the options' scores weigh them.
+    """
 
     def __init__(
         self, simulator: Simulator, weights: Floats, costs: Costs, most_power_kw: float, seed: int
     ) -> None:
-        self.simulator, self.weights, self.costs, self.seed = simulator, weights, costs, seed
-        self.most_power_kw = most_power_kw
+        self.simulator, self.weights, self.seed = simulator, weights, seed
+        self.costs, self.most_power_kw = costs.without_fixed_costs(), most_power_kw
         timeline, slots = simulator.timeline, simulator.timeline.slots
         self._per_year = weights * timeline.scale
-        by_day = pd.Series(simulator.plant.unaided_kw(timeline.demand).max(axis=1))
+        by_day = pd.Series(simulator.plant.unaided_kw(timeline.demand, timeline.sun).max(axis=1))
         self._peak_kw = max(float(by_day.groupby(timeline.month_of_day).max().quantile(0.75)), 1.0)
         """Of a hard month. The highest of all may be a freak, and would mislead the search."""
-        building_kw = simulator.plant.building_share * timeline.demand.fixed_kw.mean()
-        self._usual_kw = float(timeline.demand.total_kw.mean() - building_kw)
+        self._usual_kw = float(timeline.demand.total_kw.mean())
         self._spread_per_kwh = float((slots.highest_price - slots.lowest_price).mean())
         self._price_per_kwh = float(np.abs(slots.buy_price).mean())
 
     def best(self, option: Option, known: Sequence[Trial], limits: Limits) -> Trial:
-        """Screens far-apart points, which crosses falling tiers, and then refines the best.
+        """`known` holds the best trials of simpler options, from which this one starts."""
+        free = self._searched(option, known, limits)
+        if not (unit := self.costs.battery.unit) or not option.battery or option.given:
+            return free
+        most = round(self.most_power_kw / unit.battery_kw)
+        wanted = free.equipment.battery_kw / unit.battery_kw
+        trials: dict[int, Trial] = {}
+        counts = {math.floor(wanted), math.ceil(wanted)}
+        while untried := sorted({min(max(count, 1), most) for count in counts} - set(trials)):
+            trials |= {n: self._searched(replace(option, units=n), [free], limits) for n in untried}
+            cheapest = min(trials, key=lambda count: trials[count].cost)
+            counts = {cheapest - 1, cheapest + 1}
+        return replace(trials[cheapest], point=free.point | trials[cheapest].point)
 
-        `known` holds the best trials of simpler options, from which this one starts.
-        """
+    def _searched(self, option: Option, known: Sequence[Trial], limits: Limits) -> Trial:
+        """Screens far-apart points, which crosses falling tiers, and then refines the best."""
         search: Search[Trial] = Search(limits)
         knobs = self._knobs_of(option)
 
@@ -114,9 +138,9 @@ class Fit:
             whole = {
                 name: min(point.get(name, knob.start), knob.high) for name, knob in knobs.items()
             }
-            trial, cost = self._try(option, whole)
-            search.keep(trial, cost)
-            return cost
+            trial = self._try(option, whole)
+            search.keep(trial, trial.cost)
+            return trial.cost
 
         for changes in self._screens(option, known):
             centre = search.plan.point if search.plan else {}
@@ -125,9 +149,9 @@ class Fit:
                     cost_at(centre | change)
         assert search.plan
         if knobs:
-            is_warm = not option.given and any(trial.controller.usable_kwh for trial in known)
+            is_warm = not option.is_sized and any(trial.controller.usable_kwh for trial in known)
             self._refine(knobs, search.plan.point, cost_at, _WARM if is_warm else _COLD, limits)
-        if option.battery and not option.given and not limits.expired:
+        if option.battery and not option.is_sized and not limits.expired:
             # Last, as no battery is a plateau from which the search would not find its way back.
             for point in [{}, *(trial.point for trial in known if not trial.controller.usable_kwh)]:
                 cost_at(search.plan.point | point | _NO_BATTERY)
@@ -136,9 +160,10 @@ class Fit:
     def _knobs_of(self, option: Option) -> dict[str, _Knob]:
         dearness = self.simulator.timeline.slots.dearness
         holds_limit = dearness.max() >= 0 and (option.battery or option.management != "none")
-        trades = option.battery and (option.pv or self._spread_per_kwh > 0)
+        has_pv = option.pv or self.simulator.plant.existing_pv_kw > 0
+        trades = option.battery and (has_pv or self._spread_per_kwh > 0)
         matters = {
-            "log_power": option.battery and not option.given,
+            "log_power": option.battery and not option.is_sized,
             "log_usable": option.battery,
             "pv": option.pv and not option.given,
             "limit": holds_limit,
@@ -148,7 +173,7 @@ class Fit:
             "rise": holds_limit and option.battery,
             "endurance_hours": holds_limit and option.battery,
             "reserve": trades,
-            "fill": trades and option.pv,
+            "fill": trades and has_pv,
             "cheap_hours": trades and self._spread_per_kwh > 0,
             "dear_hours": trades and self._spread_per_kwh > 0,
             "margin": trades,
@@ -164,17 +189,15 @@ class Fit:
 
     def _screens(self, option: Option, known: Sequence[Trial]) -> Iterator[list[Point]]:
         """Rounds of trials. Each changes the best point of the rounds before."""
-        batteries = [
-            trial.point for trial in known if trial.controller.usable_kwh and not option.given
-        ]
-        if option.battery and batteries:
+        batteries = [trial.point for trial in known if trial.controller.usable_kwh]
+        if option.battery and batteries and not option.is_sized:
             shrinks = (0, 0.3, 0.6, 0.9) if option.management != "none" else (0,)
             yield [
                 point | {name: point[name] - shrink for name in ("log_power", "log_usable")}
                 for point, shrink in itertools.product(batteries, shrinks)
             ]
         elif option.battery:
-            yield [
+            yield batteries + [
                 {
                     "limit": limit,
                     "reserve": reserve,
@@ -220,18 +243,18 @@ class Fit:
             strategy.tell(list(zip(asked, costs, strict=True)))
 
     def controller_at(self, option: Option, point: Point) -> Controller:
-        battery, peak_kw = self.costs.site.battery, self._peak_kw
+        battery, peak_kw = self.costs.battery, self._peak_kw
         power_kw = usable_kwh = 0.0
         if option.battery:
-            if option.given:
-                power_kw, capacity_kwh = option.given.battery_kw, option.given.battery_kwh
+            if sized := self._sized(option):
+                power_kw, capacity_kwh = sized.battery_kw, sized.battery_kwh
             else:
                 power_kw = min(peak_kw * math.exp(point["log_power"]), self.most_power_kw)
                 capacity_kwh = battery.max_duration_hours * power_kw
             usable_kwh = min(
                 peak_kw * math.exp(point["log_usable"]), deepest_share(battery) * capacity_kwh
             )
-        if min(power_kw, usable_kwh) < _NEGLIGIBLE_SHARE * peak_kw and not option.given:
+        if min(power_kw, usable_kwh) < _NEGLIGIBLE_SHARE * peak_kw and not option.is_sized:
             power_kw = usable_kwh = 0.0
         reserve_kwh = point.get("reserve", 1.0) * usable_kwh
         limit = point.get("limit", 0.0)
@@ -256,23 +279,35 @@ class Fit:
         )
         return Controller._make(map(float, controller))
 
-    def _try(self, option: Option, point: Point) -> tuple[Trial, float]:
-        site, controller = self.costs.site, self.controller_at(option, point)
-        pv_kw = self._pv_kw_at(option, point)
-        readings = self.simulator.roughly(controller, pv_kw, option.management)
-        timeline, drawn_kwh = self.simulator.timeline, float(self._per_year @ readings.drawn_kwh)
-        equipment = option.given or self.costs.least_equipment(controller, pv_kw, drawn_kwh)
+    def _sized(self, option: Option, pv_kw: float = 0.0) -> Equipment | None:
+        if not option.units or not (unit := self.costs.battery.unit):
+            return option.given
+        count = option.units
+        return Equipment(
+            battery_kwh=count * unit.battery_kwh, battery_kw=count * unit.battery_kw, pv_kw=pv_kw
+        )
+
+    def _try(self, option: Option, point: Point) -> Trial:
+        costs, timeline = self.costs, self.simulator.timeline
+        controller, pv_kw = self.controller_at(option, point), self._pv_kw_at(option, point)
+        readings = self.simulator.roughly(
+            controller, pv_kw * costs.level_pv_output, option.management
+        )
+        drawn_kwh = float(self._per_year @ readings.drawn_kwh)
+        equipment = self._sized(option, pv_kw) or costs.least_equipment(
+            controller, pv_kw, drawn_kwh
+        )
         shortfall_kwh = self._per_year @ (readings.unserved_kwh + readings.over_limit_kwh)
-        if option.given:
-            lasts_kwh = life_kwh(site.battery, equipment.battery_kwh, controller.usable_kwh)
-            shortfall_kwh += max(drawn_kwh - lasts_kwh / site.finance.lifetime_years, 0) / 1000
+        if option.is_sized:
+            lasts_kwh = life_kwh(costs.battery, equipment.battery_kwh, controller.usable_kwh)
+            shortfall_kwh += max(drawn_kwh - lasts_kwh / costs.battery_years, 0) / 1000
         else:
             shortfall_kwh += max(equipment.battery_kw - self.most_power_kw, 0)
-        cost = self.weights @ timeline.rates.bills(readings, timeline.scale)
-        cost += self.costs.per_year(equipment, self._per_year @ readings.delay_hours)
-        return Trial(point, controller, equipment), float(
-            cost + SHORTFALL_COST_PER_KWH * shortfall_kwh
-        )
+        subscribed_kw = timeline.rates.subscription_kw(readings, self.weights)
+        cost = self.weights @ timeline.rates.bills(readings, timeline.scale, subscribed_kw)
+        cost += costs.per_year(equipment, self._per_year @ readings.delay_hours)
+        cost += SHORTFALL_COST_PER_KWH * shortfall_kwh
+        return Trial(point, controller, equipment, subscribed_kw, float(cost))
 
     def _pv_kw_at(self, option: Option, point: Point) -> float:
         if "pv" not in point:

@@ -3,15 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
-from chargeplan.equipment import scaled_costs
+from chargeplan.equipment import BatteryTerms, Grid, Pv
 from chargeplan.models.sizing.problem import SizingProblem
 from chargeplan.prices.market import season_of
 from chargeplan.scenarios import representative_days
 from chargeplan.schema import Plain, validate
 from chargeplan.site.convex_terms import MonthTerms, convex_terms
+from chargeplan.site.costs import Amounts
 from chargeplan.site.site import Site
-from chargeplan.tariffs.metering import periods_at
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,22 @@ class Shortcut:
     problem: SizingProblem
     fixed_per_year: float
     """The part of the bill that the problem leaves out."""
+
+
+def unsupported_terms(site: Site) -> list[str]:
+    """What the sizing model cannot express, in words."""
+    charges, description = site.tariff.charges, site.description
+    battery, pv = description.battery, description.pv
+    found = {
+        "daily demand charges": any(charge.is_daily for charge in charges),
+        "overlapping demand charges": any(len(charge.periods or ()) > 1 for charge in charges),
+        "a look-back on some hours": any(charge.periods and charge.look_back for charge in charges),
+        "a subscribed capacity": site.tariff.capacity,
+        "existing PV": pv.existing_kw,
+        "whole units": battery.unit,
+        "fixed costs": battery.fixed_cost or pv.fixed_cost or description.grid.connection_cost,
+    }
+    return [words for words, is_there in found.items() if is_there]
 
 
 def eight_days(site: Site) -> Shortcut:
@@ -52,13 +69,26 @@ def eight_days(site: Site) -> Shortcut:
 def _equipment(site: Site) -> Plain:
     """The sizing model has one bus, so converters on the battery's side join its own losses."""
     description, plant, finance = site.description, site.plant, site.description.finance
-    content = description.model_dump(include={"step_minutes", "battery", "pv", "grid"})
+    fields = {
+        "step_minutes": True,
+        "battery": set(BatteryTerms.model_fields),
+        "pv": set(Pv.model_fields),
+        "grid": set(Grid.model_fields),
+    }
+    content = description.model_dump(include=fields)  # type: ignore[arg-type]
     content["finance"] = finance.model_dump(include={"lifetime_years", "interest_rate"})
     content["converters"] = {"ac_dc_efficiency": plant.grid_efficiency, "dc_dc_efficiency": 1}
-    # Dividing costs by the bill's growth gives the same optimum as growing every price.
-    scales = (1 - finance.tax_credit) / finance.bill_weight, 1 / finance.bill_weight
-    content["pv"] = scaled_costs(content["pv"], *scales)
-    content["battery"] = scaled_costs(content["battery"], *scales) | {
+    # The model knows only a level annuity, so each price is the one that costs as much under it.
+    per_kwh, per_kw, per_pv_kw = (
+        site.costs.per_year_of(site.costs.listed(Amounts(*row))) * finance.discounts.sum()
+        for row in np.eye(3, 5)
+    )
+    content["pv"] |= {"cost_per_kw": max(per_pv_kw, 0), "om_cost_per_kw_year": 0}
+    content["battery"] |= {
+        "energy_cost_per_kwh": max(per_kwh, 0),
+        "installation_cost_per_kwh": 0,
+        "power_cost_per_kw": max(per_kw, 0),
+        "om_cost_per_kw_year": 0,
         "max_power_kw": site.most_power_kw,
         "charge_efficiency": plant.charge_efficiency * plant.device_efficiency,
         "discharge_efficiency": plant.discharge_efficiency * plant.device_efficiency,
@@ -67,13 +97,29 @@ def _equipment(site: Site) -> Plain:
 
 
 def _tariff(site: Site, terms: dict[str, MonthTerms], months_per_season: dict[str, float]) -> Plain:
-    demand_charges = [
-        charge.model_copy(
-            update={"ratchet": {m: s for m, s in charge.ratchet.items() if m in terms}}
-        )
-        for month in terms.values()
-        for charge in month.demand_charges
-    ]
+    months, demand_charges = sorted(pd.Period(name) for name in terms), []
+    for name, month in terms.items():
+        for number, price_per_kw, above_kw in month.peak_prices:
+            periods, look_back = (
+                site.tariff.charges[number].periods,
+                site.tariff.charges[number].look_back,
+            )
+            floors = (
+                {
+                    str(other): look_back.share
+                    for other in look_back.counted(pd.Period(name), months)
+                }
+                if look_back
+                else {}
+            )
+            charge = {
+                "season": name,
+                "charge_per_kw": price_per_kw,
+                "above_kw": above_kw,
+                "ratchet": floors,
+            }
+            if periods is None or periods:
+                demand_charges.append(charge | {"period": min(periods) if periods else None})
     return {
         "window_minutes": site.tariff.window_minutes,
         "monthly_charge_per_kw": 0,
@@ -86,10 +132,9 @@ def _tariff(site: Site, terms: dict[str, MonthTerms], months_per_season: dict[st
 
 
 def _day(site: Site, row: int, month: int, terms: MonthTerms) -> Plain:
-    timeline, window = site.year.timeline, site.tariff.window_minutes
+    timeline, tariff = site.year.timeline, site.tariff
     date, minutes = timeline.demand.dates[row], np.arange(0, 1440, timeline.step_minutes)
-    calendar = month, date.day_of_week >= 5
-    energy = periods_at(site.tariff, "energy", *calendar, minutes // 60).tolist()
+    energy = tariff.energy_periods.weeks[month - 1, date.day_of_week, minutes].tolist()
     buy, sell = (
         timeline.market_price[row] + [by[p] for p in energy]
         for by in (terms.buy_price, terms.sell_price)
@@ -102,7 +147,5 @@ def _day(site: Site, row: int, month: int, terms: MonthTerms) -> Plain:
         # An export price above the import price would need a binary at every step.
         "export_price_per_kwh": np.minimum(sell, buy).tolist(),
         "energy_period": energy,
-        "demand_period": periods_at(
-            site.tariff, "demand", *calendar, minutes // window * window // 60
-        ).tolist(),
+        "demand_period": tariff.demand_periods.weeks[month - 1, date.day_of_week, minutes].tolist(),
     }

@@ -18,7 +18,7 @@ from chargeplan.site.rates import Readings
 from chargeplan.site.schedule import Schedule
 from chargeplan.site.settings import Management
 from chargeplan.site.timeline import Slots, Steps, Timeline
-from chargeplan.vectors import Floats, Indices
+from chargeplan.vectors import Flags, Floats, Indices
 
 GIVES_UP_AFTER_HOURS = 12.0
 """A car that is this late leaves without the rest of its energy."""
@@ -49,8 +49,16 @@ class _Billing(NamedTuple):
     slots_per_hour: int
     nets_months: bool
     nets_hours: bool
-    period_rate: Floats
+    slots_per_day: int
+    charges_of: Indices
+    """By demand period, the charges that count its windows, and then −1."""
+    is_daily: Flags
+    rate: Floats
+    """By month and charge."""
     look_back: Floats
+    subscribed_kw: float
+    paid_kw: Floats
+    """By charge: the demand that its day or month has to pay for already."""
 
 
 class _Forecourt(NamedTuple):
@@ -82,10 +90,17 @@ class Simulator:
         self._billing = _Billing(
             slots_per_window=tariff.window_minutes // timeline.slot_minutes,
             slots_per_hour=60 // timeline.slot_minutes,
-            nets_months=tariff.dgrules == "net metering",
-            nets_hours=tariff.dgrules == "net billing hourly",
-            period_rate=rates.demand_rates()[1],
+            nets_months=tariff.netting == "month",
+            nets_hours=tariff.netting == "hour",
+            slots_per_day=1440 // timeline.slot_minutes,
+            charges_of=np.array(
+                [[*np.flatnonzero(row), *[-1] * (~row).sum()] for row in tariff.counted], np.intp
+            ),
+            is_daily=rates.is_daily,
+            rate=rates.demand_rates(),
             look_back=np.tril(rates.look_back, -1),
+            subscribed_kw=float((tariff.capacity and tariff.capacity.subscribed_kw) or 0),
+            paid_kw=np.zeros(len(tariff.charges)),
         )
 
     def roughly(self, controller: Controller, pv_kw: float, management: Management) -> Readings:
@@ -110,7 +125,7 @@ class Simulator:
         if mode == _LIMITED and np.isinf(self.plant.import_limit_kw):
             mode, cars = _UNMANAGED, Cars.none()
         months, count = len(timeline.months), len(cars.arrival)
-        shapes = [timeline.rates.buying.prices.shape[:2]] * 2 + [self._billing.period_rate.shape]
+        shapes = [timeline.rates.buy_prices.shape[:2]] * 2 + [self._billing.rate.shape]
         readings = Readings._make(map(np.zeros, [*shapes, *[(months,)] * 5]))
         court = _Forecourt(
             timeline.ports, np.empty(count, np.intp), cars.energy_kwh.copy(), *np.zeros((8, count))
@@ -124,7 +139,7 @@ class Simulator:
             court,
             self.plant,
             controller,
-            float(pv_kw),
+            pv_kw + self.plant.existing_pv_kw,
             mode,
             readings,
             flows,
@@ -165,19 +180,17 @@ def _simulate(
     window_hours = billing.slots_per_window * slot_hours
 
     stored_kwh, month, arrived, present = rules.usable_kwh, -1, 0, 0
-    paid_kw = target_kw = window_kwh = window_end = hour_kwh = 0.0
-    slots_in_window, recent_kw = 0, rules.usual_kw
+    target_kw = window_kwh = window_end = hour_kwh = 0.0
+    slots_in_window, recent_kw, next_day = 0, rules.usual_kw, 0
     fading = 1 / (24 * MEMORY_DAYS)
     may_rest = flows.shape[1] == 0  # steps in which nothing flows are a large part of a search
     for slot in range(len(slots.month)):
-        if slots.month[slot] != month:
-            month = slots.month[slot]
-            paid_kw = _looked_back_kw(billing, readings, month)
+        if slot == next_day:
+            _open_day(billing, readings, slots.month[slot], slots.month[slot] != month)
+            month, next_day = slots.month[slot], slot + billing.slots_per_day
         energy_period, demand_period = slots.energy_period[slot], slots.demand_period[slot]
         if slots_in_window == 0:
-            target_kw = _target_kw(
-                slots, billing, rules, readings, slot, paid_kw, stored_kwh, recent_kw
-            )
+            target_kw = _target_kw(slots, billing, rules, slot, stored_kwh, recent_kw)
             window_kwh, window_end = 0.0, slot * slot_hours + window_hours
 
         export_price = slots.sell_price[slot]
@@ -246,7 +259,7 @@ def _simulate(
                 given_kwh, present = _deliver(cars, court, present, mode, then, readings, month)
                 served_kw += given_kwh * per_hour
 
-            recent_kw += served_kw * hours * fading
+            recent_kw += (served_kw + building_kw) * hours * fading
 
             # The battery's wish, and then what the window, the connection and its own limits allow.
             net_kw = plant.load_factor * served_kw - sun_kw
@@ -298,11 +311,8 @@ def _simulate(
         recent_kw *= 1 - slot_hours * fading
         slots_in_window += 1
         if slots_in_window == billing.slots_per_window:
-            slots_in_window, peak_kw = 0, window_kwh / window_hours
-            paid_kw = max(paid_kw, peak_kw)
-            readings.period_peak_kw[month, demand_period] = max(
-                readings.period_peak_kw[month, demand_period], peak_kw
-            )
+            slots_in_window = 0
+            _meter_window(billing, readings, month, demand_period, window_kwh / window_hours)
     for place in range(present):
         _leave(cars, court, court.present[place], steps.edges[-1], readings, month)
 
@@ -320,13 +330,32 @@ def _meter(readings: Readings, month: int, period: int, kwh: float) -> None:
 
 
 @_inlined
-def _looked_back_kw(billing: _Billing, readings: Readings, month: int) -> float:
-    """The demand that earlier months make this one pay for anyway."""
-    floor_kw = 0.0
-    for earlier in range(month):
-        for peak_kw in readings.period_peak_kw[earlier]:
-            floor_kw = max(floor_kw, billing.look_back[month, earlier] * peak_kw)
-    return floor_kw
+def _open_day(billing: _Billing, readings: Readings, month: int, opens_month: bool) -> None:
+    """A month starts with the demand that earlier months and a subscription have it pay for."""
+    for charge in range(len(billing.paid_kw)):
+        if billing.is_daily[charge]:
+            billing.paid_kw[charge] = 0.0
+        elif opens_month:
+            floor_kw = billing.subscribed_kw if charge == 0 else 0.0
+            for earlier in range(month):
+                share = billing.look_back[charge, month, earlier]
+                floor_kw = max(floor_kw, share * readings.demand_kw[earlier, charge])
+            billing.paid_kw[charge] = floor_kw
+
+
+@_inlined
+def _meter_window(
+    billing: _Billing, readings: Readings, month: int, period: int, mean_kw: float
+) -> None:
+    for place in range(billing.charges_of.shape[1]):
+        charge = billing.charges_of[period, place]
+        if charge < 0:
+            continue
+        if billing.is_daily[charge]:
+            readings.demand_kw[month, charge] += max(mean_kw - billing.paid_kw[charge], 0.0)
+        else:
+            readings.demand_kw[month, charge] = max(readings.demand_kw[month, charge], mean_kw)
+        billing.paid_kw[charge] = max(billing.paid_kw[charge], mean_kw)
 
 
 @_inlined
@@ -334,9 +363,7 @@ def _target_kw(
     slots: Slots,
     billing: _Billing,
     rules: Controller,
-    readings: Readings,
     slot: int,
-    paid_kw: float,
     stored_kwh: float,
     recent_kw: float,
 ) -> float:
@@ -351,8 +378,11 @@ def _target_kw(
     if rules.usual_kw > 0:
         limit_kw *= 1 + rules.follows * (recent_kw / rules.usual_kw - 1)
     limit_kw += rise_kw
-    if billing.period_rate[month, period] > 0:
-        paid_kw = readings.period_peak_kw[month, period]
+    paid_kw = np.inf
+    for place in range(billing.charges_of.shape[1]):
+        charge = billing.charges_of[period, place]
+        if charge >= 0 and billing.rate[month, charge] > 0:
+            paid_kw = min(paid_kw, billing.paid_kw[charge])
     return max(limit_kw, paid_kw)
 
 

@@ -1,5 +1,6 @@
 """A site's year, wiring and costs together: run a design on it, audit that, and bill it."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -8,19 +9,20 @@ import numpy as np
 import pandas as pd
 
 from chargeplan.errors import InputError
-from chargeplan.readers.urdb_record import UtilityTariff
 from chargeplan.site.audit import audit
+from chargeplan.site.clock import clock_times
 from chargeplan.site.controller import Controller
 from chargeplan.site.costs import Costs
-from chargeplan.site.plant import Plant, inferred_coupling
+from chargeplan.site.plant import Plant
 from chargeplan.site.rates import Readings
-from chargeplan.site.record import Record, clock_times
+from chargeplan.site.record import Record
 from chargeplan.site.schedule import Schedule
 from chargeplan.site.search import Fit
 from chargeplan.site.settings import Equipment, Management, SiteDescription
 from chargeplan.site.simulator import Simulator
 from chargeplan.site.year import Year
 from chargeplan.tariffs.metering import Usage
+from chargeplan.tariffs.tariff import Tariff
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,12 @@ class Run:
     usages: list[list[Usage]]
     bills: pd.DataFrame
     """A row per month, recorded or made up."""
+    ageing_cost: float
+    """What the yearly bill rises by when new PV is at its level output."""
+
+    @property
+    def subscribed_kw(self) -> float | None:
+        return subscription_in(self.bills)
 
     @property
     def schedule(self) -> Schedule:
@@ -42,33 +50,56 @@ class Run:
 
 
 class Site:
+    """On one tariff and one connection. `today` is the site as it is, if that has others."""
+
     def __init__(
-        self, record: Record, tariff: UtilityTariff, description: SiteDescription, seed: int
+        self,
+        record: Record,
+        tariff: Tariff,
+        description: SiteDescription,
+        seed: int,
+        today: "Site | None" = None,
     ) -> None:
-        if tariff.window_minutes % description.step_minutes:
+        if tariff.grid_minutes % description.step_minutes:
             raise InputError(
-                f"config, site.step_minutes: {description.step_minutes} must divide the tariff's "
-                f"demand window of {tariff.window_minutes} minutes. Set it to 1."
+                f"config, site.step_minutes: {description.step_minutes} must divide"
+                f" {tariff.grid_minutes}, as the tariff's prices or demand windows change that"
+                " often. Set it to 1."
             )
         self.record, self.tariff, self.description, self.seed = record, tariff, description, seed
-        self.coupling = description.coupling or inferred_coupling(record)
+        self.today, self.coupling = today or self, record.coupling
         self.plant = Plant.of(description, self.coupling, record.is_log)
-        self.year, self.costs = Year(record, tariff, seed), Costs(description)
-        self.unaided_kw = self.plant.unaided_kw(self.year.timeline.demand)
+        self.year: Year = (
+            today.year if today and today.tariff is tariff else Year(record, tariff, seed)
+        )
+        self.costs = Costs(description)
+        self.unaided_kw = self.plant.unaided_kw(self.year.timeline.demand, self.year.timeline.sun)
         self._simulator = Simulator(self.year.timeline, self.plant)
 
     @cached_property
     def bills_before(self) -> pd.DataFrame:
-        return self.year.bills(self.year.usages(self.unaided_kw))
+        if self.today is not self:
+            return self.today.bills_before
+        return self.year.bills(self.year.usages(self.unaided_kw), self.tariff)
 
     @property
     def most_power_kw(self) -> float:
         """The largest battery on offer: by default, one that can carry the site's peak."""
-        if (given := self.description.battery.max_power_kw) is not None:
-            return given
-        return (
-            float(self.unaided_kw.max()) * self.plant.grid_efficiency / self.plant.device_efficiency
+        given_kw, unit = self.description.battery.max_power_kw, self.description.battery.unit
+        peak_kw = (
+            max(float(self.unaided_kw.max()), 0.0)
+            * self.plant.grid_efficiency
+            / self.plant.device_efficiency
         )
+        if not unit:
+            return peak_kw if given_kw is None else given_kw
+        # A further unit may be wanted for its energy.
+        units = (
+            math.ceil(peak_kw / unit.battery_kw) + 1
+            if given_kw is None
+            else given_kw // unit.battery_kw
+        )
+        return units * unit.battery_kw
 
     @property
     def demand_kwh_per_year(self) -> float:
@@ -88,7 +119,14 @@ class Site:
             Simulator(timeline, self.plant), weights, self.costs, self.most_power_kw, self.seed
         )
 
-    def run(self, equipment: Equipment, controller: Controller, management: Management) -> Run:
+    def run(
+        self,
+        equipment: Equipment,
+        controller: Controller,
+        management: Management,
+        subscribed_kw: float | None = None,
+    ) -> Run:
+        """With no `subscribed_kw`, an open capacity is the cheapest for this run."""
         timeline = self.year.timeline
         simulate = partial(self._simulator.in_full, controller, equipment.pv_kw, management)
         readings, schedule = simulate()
@@ -102,9 +140,17 @@ class Site:
             readings,
         )
         usages = self.year.usages(schedule.grid_kw)
-        bills = self.year.bills(usages)
-        bills["optimiser_total"] = timeline.rates.bills(readings, timeline.scale)
-        return Run(equipment, controller, simulate, readings, usages, bills)
+        bills = self.year.bills(
+            usages, self.tariff if subscribed_kw is None else self.tariff.subscribing(subscribed_kw)
+        )
+        quick_bills = partial(
+            timeline.rates.bills, scale=timeline.scale, subscribed_kw=subscription_in(bills)
+        )
+        bills["optimiser_total"], ageing_cost = quick_bills(readings), 0.0
+        if (aged_kw := equipment.pv_kw * self.costs.level_pv_output) < equipment.pv_kw:
+            aged = self._simulator.in_full(controller, aged_kw, management)[0]
+            ageing_cost = float(self.year.weights @ (quick_bills(aged) - quick_bills(readings)))
+        return Run(equipment, controller, simulate, readings, usages, bills, ageing_cost)
 
     def service(self, run: Run) -> dict[str, float]:
         """Over the recorded months: the billed peak, and what drivers and the connection bore."""
@@ -131,6 +177,10 @@ class Site:
         table = pd.DataFrame({"demand_kw": demand.total_kw.ravel(), **columns}).round(6)
         table.insert(0, "timestamp", clock_times(demand.dates, self.record.step_minutes))
         return table
+
+
+def subscription_in(bills: pd.DataFrame) -> float | None:
+    return float(bills["subscribed_kw"].iloc[0]) if "subscribed_kw" in bills else None
 
 
 def yearly(bills: pd.DataFrame, column: str = "total") -> float:

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from chargeplan.readers.urdb_record import UtilityTariff
 from chargeplan.site.days import Demand, one_after_another
 from chargeplan.site.rates import MonthlyRates
 from chargeplan.site.record import Record
-from chargeplan.tariffs.metering import periods_at
+from chargeplan.tariffs.tariff import Tariff
+from chargeplan.tariffs.words import YEAR
 from chargeplan.vectors import Flags, Floats, Indices
 
 _LONGEST_SLOT_MINUTES = 15
@@ -55,7 +55,7 @@ class Steps(NamedTuple):
 class Timeline:
     """Runs of days, simulated one after another and billed apart."""
 
-    def __init__(self, record: Record, tariff: UtilityTariff, runs: Sequence[Demand]) -> None:
+    def __init__(self, record: Record, tariff: Tariff, runs: Sequence[Demand]) -> None:
         self.tariff, self.runs, self.step_minutes = tariff, runs, record.step_minutes
         self.demand = one_after_another(runs)
         self.ports = self.demand.cars.ports()
@@ -75,7 +75,7 @@ class Timeline:
         self.slot_minutes = max(
             minutes
             for minutes in range(self.step_minutes, longest + 1, self.step_minutes)
-            if 60 % minutes == 0 and tariff.window_minutes % minutes == 0
+            if tariff.grid_minutes % minutes == 0
         )
         self.slots = self._slots()
 
@@ -114,14 +114,13 @@ class Timeline:
         )
 
     def _slots(self) -> Slots:
-        dates, window, hours = self.demand.dates, self.tariff.window_minutes, self.slot_minutes / 60
+        dates, hours = self.demand.dates, self.slot_minutes / 60
         minutes = np.arange(0, 1440, self.slot_minutes)
-        calendar = dates.month.to_numpy()[:, None], (dates.day_of_week >= 5)[:, None]
-        energy = periods_at(self.tariff, "energy", *calendar, minutes // 60)
-        demand = periods_at(self.tariff, "demand", *calendar, minutes // window * window // 60)
+        energy = self.tariff.energy_periods.on(dates)[:, minutes]
+        demand = self.tariff.demand_periods.on(dates)[:, minutes]
         month = np.broadcast_to(self.month_of_day[:, None], energy.shape)
         market = self.market_price.reshape(*energy.shape, -1).mean(axis=2)
-        price = (self.rates.buying.prices[month, energy, 0] + market).round(9)
+        price = (self.rates.buy_prices[month, energy, 0] + market).round(9)
         in_order = np.sort(price, axis=1)
         cheaper, not_dearer = (
             np.array(
@@ -133,9 +132,11 @@ class Timeline:
             month=month.ravel(),
             energy_period=energy.ravel(),
             demand_period=demand.ravel(),
-            dearness=dearness_by_month(self.tariff)[calendar[0] - 1, demand].ravel(),
+            dearness=dearness_by_month(self.tariff)[
+                dates.month.to_numpy()[:, None] - 1, demand
+            ].ravel(),
             buy_price=price.ravel(),
-            sell_price=(self.rates.selling.prices[month, energy, 0] + market).ravel(),
+            sell_price=(self.rates.sell_prices[month, energy, 0] + market).ravel(),
             lowest_price=in_order[:, 0].repeat(len(minutes)),
             highest_price=in_order[:, -1].repeat(len(minutes)),
             cheaper_hours=hours * cheaper.ravel(),
@@ -144,18 +145,20 @@ class Timeline:
         )
 
 
-def demand_rate_by_month(tariff: UtilityTariff) -> Floats:
-    """What a kW costs, by calendar month and period. It is NaN where that period never applies."""
-    year = pd.period_range("2001-01", periods=12, freq="M")
-    flat, by_period = MonthlyRates(tariff, [year]).demand_rates()
-    rate = np.full(by_period.shape, np.nan)
-    for month in range(12):
-        used = np.unique(periods_at(tariff, "demand", month + 1, [[0], [1]], np.arange(24)))
-        rate[month, used] = flat[month] + by_period[month, used]
+def demand_rate_by_month(tariff: Tariff) -> Floats:
+    """What a kW held all month costs, by calendar month and period; NaN where it never applies."""
+    periods, counted, rates = tariff.demand_periods, tariff.counted, MonthlyRates(tariff, [YEAR])
+    rate = np.full((12, periods.count), np.nan)
+    for month, by_charge in enumerate(rates.demand_rates()):
+        applies = counted[periods.days_of(month + 1)].any(axis=1)
+        days = applies[:7].mean(axis=0) * YEAR[month].days_in_month
+        days = np.where(days > 0, days, applies[7:].sum(axis=0))
+        used = periods.used_in(month + 1)
+        rate[month, used] = counted[used] @ (by_charge * np.where(rates.is_daily, days, 1))
     return rate
 
 
-def dearness_by_month(tariff: UtilityTariff) -> Floats:
+def dearness_by_month(tariff: Tariff) -> Floats:
     rate = demand_rate_by_month(tariff)
     charged = rate[rate > 0] if (rate > 0).any() else np.ones(1)
     return np.where(rate > 0, (rate - charged.min()) / (np.ptp(charged) or 1), -1.0)

@@ -5,12 +5,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from chargeplan.readers.urdb_record import UtilityTariff
+from chargeplan.site.clock import clock_times
 from chargeplan.site.days import Demand, dates_of
-from chargeplan.site.record import Record, clock_times
+from chargeplan.site.record import Record
 from chargeplan.site.timeline import Timeline
 from chargeplan.tariffs.bill import price_usages
 from chargeplan.tariffs.metering import Meter, Usage
+from chargeplan.tariffs.tariff import Tariff
 from chargeplan.vectors import Floats, Indices
 
 THIN_DAYS = 7
@@ -32,7 +33,7 @@ class Year:
     Each calendar month weighs 1, shared among its years by their recorded days.
     """
 
-    def __init__(self, record: Record, tariff: UtilityTariff, seed: int) -> None:
+    def __init__(self, record: Record, tariff: Tariff, seed: int) -> None:
         self.record, self.tariff, self.seed = record, tariff, seed
         demand = record.demand
         month_of_day, months = pd.factorize(demand.dates.to_period("M"))
@@ -109,8 +110,12 @@ class Year:
             meter.read(kw, whole_months) for meter, kw in zip(self._meters, by_run, strict=False)
         ]
 
-    def bills(self, usages: list[list[Usage]]) -> pd.DataFrame:
-        bills = pd.concat([price_usages(self.tariff, run) for run in usages], ignore_index=True)
+    def bills(self, usages: list[list[Usage]], tariff: Tariff) -> pd.DataFrame:
+        """Under this year's tariff, with its terms settled. An open capacity is the cheapest."""
+        if tariff.capacity:
+            peaks_kw = np.array([usage.peak_kw for run in usages for usage in run])
+            tariff = tariff.subscribing(tariff.capacity.settled_kw(peaks_kw, self.weights))
+        bills = pd.concat([price_usages(tariff, run) for run in usages], ignore_index=True)
         return bills.assign(
             months_per_year=self.weights, recorded=bills.index < self.recorded_months
         )

@@ -26,8 +26,9 @@ def pv_output(weather: pd.DataFrame, panel: PanelSettings) -> pd.DataFrame:
         dni, dhi = dni.mask(unsplit, split["dni"]), dhi.mask(unsplit, split["dhi"])
         notes.append(f"Direct and diffuse light were estimated (Erbs) in {unsplit.sum():,} steps.")
     towards_equator = 180 if attrs["latitude"] >= 0 else 0
+    suited_tilt = 3.7 + 0.69 * abs(attrs["latitude"])
     on_panel = pvlib.irradiance.get_total_irradiance(
-        panel.tilt_degrees,
+        suited_tilt if panel.tilt_degrees is None else panel.tilt_degrees,
         towards_equator if panel.azimuth_degrees is None else panel.azimuth_degrees,
         sun["apparent_zenith"],
         sun["azimuth"],

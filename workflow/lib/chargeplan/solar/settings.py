@@ -8,8 +8,8 @@ from chargeplan.schema import Efficiency, Strict
 
 
 class PanelSettings(Strict):
-    tilt_degrees: Annotated[float, Field(ge=0, le=90)] = 34
-    """The panels' angle from the horizontal."""
+    tilt_degrees: Annotated[float, Field(ge=0, le=90)] | None = 34
+    """The panels' angle from the horizontal. With null it is 3.7° + 0.69 × the latitude."""
     azimuth_degrees: Annotated[float, Field(ge=0, le=360)] | None = None
     """The way that the panels face, clockwise from north. By default they face the equator."""
     derating: Efficiency = 0.92

@@ -1,18 +1,18 @@
 """What a utility's meter records of a load in each month."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from chargeplan.readers.urdb_record import UtilityTariff
+from chargeplan.tariffs.tariff import Tariff
 from chargeplan.vectors import Indices
 
 _NETTED_WITHIN = {
-    "net metering": ["month", "energy"],
-    "net billing hourly": ["energy", "hour", "offset"],
+    None: ["piece"],
+    "month": ["month", "energy"],
+    "hour": ["energy", "hour", "offset"],
 }
 """The spans within which a tariff sets exports against imports."""
 
@@ -24,37 +24,45 @@ class Usage:
     bought_kwh: dict[int, float]
     """Energy is by period, after the tariff's netting."""
     sold_kwh: dict[int, float]
-    peak_kw: float
-    period_peaks_kw: dict[int, float]
+    demand_kw: list[float]
+    """By charge. For a daily one it is the sum of the days' peaks."""
     market_cost: float
     """Of the energy at the load's own `market_price_per_kwh`, if it has one."""
 
+    @property
+    def peak_kw(self) -> float:
+        return self.demand_kw[0]
 
-def periods_at(
-    tariff: UtilityTariff, kind: str, month: ArrayLike, weekend: ArrayLike, hour: ArrayLike
-) -> Indices:
-    """The `energy` or `demand` period in force. URDB has no holidays."""
-    schedules = [getattr(tariff, f"{kind}{days}schedule") for days in ("weekday", "weekend")]
-    table = np.array([schedule or np.zeros((12, 24), dtype=int) for schedule in schedules])
-    return table[np.asarray(weekend, dtype=int), np.asarray(month) - 1, np.asarray(hour)]
+
+def demand_by_charge(tariff: Tariff, windows: pd.DataFrame, scale: float) -> list[float]:
+    """From a month's windows: `day`, `demand` period and `kw`. `scale` makes its days a month."""
+    highest = windows.groupby(["day", "demand"])["kw"].max()
+    peaks_kw = highest.unstack(fill_value=0).reindex(
+        columns=range(tariff.demand_periods.count), fill_value=0
+    )
+    by_day_kw = (peaks_kw.to_numpy()[:, :, None] * tariff.counted).max(axis=1)
+    is_daily = [charge.is_daily for charge in tariff.charges]
+    return np.where(is_daily, scale * by_day_kw.sum(axis=0), by_day_kw.max(axis=0)).tolist()
 
 
 class Meter:
     """Reads any load on these intervals. Months and periods follow their local clock."""
 
-    def __init__(self, tariff: UtilityTariff, intervals: pd.DataFrame) -> None:
-        pieces = _pieces(intervals, math.gcd(tariff.window_minutes, 60))
+    def __init__(self, tariff: Tariff, intervals: pd.DataFrame) -> None:
+        self._tariff = tariff
+        pieces = _pieces(intervals, tariff.grid_minutes)
         clock = pieces["clock"].dt
-        calendar = clock.month, clock.day_of_week >= 5, clock.hour
         pieces["month"], self._months = pd.factorize(clock.to_period("M"), sort=True)
-        pieces["energy"] = periods_at(tariff, "energy", *calendar)
-        pieces["demand"] = periods_at(tariff, "demand", *calendar)
+        pieces["day"], dates = pd.factorize(clock.normalize())
+        moments = pieces["day"].to_numpy(), (60 * clock.hour + clock.minute).to_numpy()
+        pieces["energy"] = tariff.energy_periods.on(dates)[moments]
+        pieces["demand"] = tariff.demand_periods.on(dates)[moments]
         pieces["window"] = clock.floor(f"{tariff.window_minutes}min")
         pieces["hour"] = clock.floor("h")
         pieces["piece"] = pieces.index
         self._pieces = pieces[["row", "month", "hours", "market_price_per_kwh"]]
         self._window, self._windows = _grouped(pieces, ["month", "window", "offset"])
-        self._span, self._spans = _grouped(pieces, _NETTED_WITHIN.get(tariff.dgrules, ["piece"]))
+        self._span, self._spans = _grouped(pieces, _NETTED_WITHIN[tariff.netting])
 
     def read(self, load_kw: ArrayLike, whole_months: bool = False) -> list[Usage]:
         row, month, hours, price = (column.to_numpy() for _, column in self._pieces.items())
@@ -63,7 +71,7 @@ class Meter:
         demand_kw = np.bincount(self._window, kwh.clip(0)) / np.bincount(self._window, hours)
         spans = self._spans.assign(bought=net_kwh.clip(0), sold=(-net_kwh).clip(0))
         energy_kwh = spans.groupby(["month", "energy"])[["bought", "sold"]].sum()
-        peaks_kw = self._windows.assign(kw=demand_kw).groupby(["month", "demand"])["kw"].max()
+        windows = self._windows.assign(kw=demand_kw).groupby("month")
         recorded_hours, market_cost = np.bincount(month, hours), np.bincount(month, kwh * price)
         usages = []
         for number, period in enumerate(self._months):
@@ -77,8 +85,7 @@ class Meter:
                 days_with_data=float(days),
                 bought_kwh=by_period["bought"].to_dict(),
                 sold_kwh=by_period["sold"].to_dict(),
-                peak_kw=float(peaks_kw[number].max()),
-                period_peaks_kw=peaks_kw[number].to_dict(),
+                demand_kw=demand_by_charge(self._tariff, windows.get_group(number), scale),
                 market_cost=float(scale * market_cost[number]),
             )
             usages.append(usage)
@@ -86,13 +93,15 @@ class Meter:
 
 
 def _grouped(pieces: pd.DataFrame, keys: list[str]) -> tuple[Indices, pd.DataFrame]:
-    """Each piece's group, and the month and periods at the start of each group."""
+    """Each piece's group, and the month, day and periods at the start of each group."""
     group = pieces.groupby(keys, sort=False).ngroup().to_numpy()
-    return group, pieces[["month", "energy", "demand"]].iloc[np.unique(group, return_index=True)[1]]
+    return group, pieces[["month", "day", "energy", "demand"]].iloc[
+        np.unique(group, return_index=True)[1]
+    ]
 
 
 def _pieces(load: pd.DataFrame, grid_minutes: int) -> pd.DataFrame:
-    """The load's intervals, cut so that none crosses an hour or a demand window."""
+    """The load's intervals, cut so that none crosses a change of price or a demand window."""
     zone, grid = load.attrs.get("timezone") or "UTC", grid_minutes * 60 * 10**9
     start, end = (
         load[side].dt.as_unit("ns").astype("int64").to_numpy() for side in ("start_utc", "end_utc")

@@ -9,6 +9,7 @@ import pandas as pd
 
 from chargeplan.data import Data
 from chargeplan.errors import InputError
+from chargeplan.money import Money
 from chargeplan.schema import Cell, Plain
 from chargeplan.storage import read_table
 from chargeplan.studies.core.cases import UNSOLVED
@@ -44,6 +45,11 @@ class Results(Generic[Settings]):
         """A row per case, solved or not."""
         self._solved = self.summary[~self.summary["status"].isin(UNSOLVED)]
         self.skipped: list[str] = []
+
+    @property
+    def money(self) -> Money:
+        """In the currency of the first case, for a study whose cases name one."""
+        return Money(next(iter(self._solved.get("currency", [])), "USD"))
 
     def has(self, case: str) -> bool:
         return bool((self._solved["case"] == case).any())
@@ -103,11 +109,14 @@ class Results(Generic[Settings]):
             )
         return folder
 
-    def each(self, makers: Iterable[Callable[["Results[Settings]"], Item]]) -> Iterator[Item]:
-        """What each maker returns, noting in `skipped` those whose cases are not solved."""
+    def each(
+        self, makers: Iterable[Callable[["Results[Settings]"], Item | None]]
+    ) -> Iterator[Item]:
+        """What each maker has to give, noting in `skipped` those whose cases are not solved."""
         for maker in makers:
             try:
-                yield maker(self)
+                if (item := maker(self)) is not None:
+                    yield item
             except NotSolved as missing:
                 name = getattr(maker, "__name__", "an item").replace("_", " ")
                 self.skipped.append(f"{name}, which needs {missing}")

@@ -1,33 +1,41 @@
 """Compare a site's options, recommend one, and set it beside its ceiling."""
 
 import logging
-from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from chargeplan.data import Data
-from chargeplan.errors import InfeasibleError, SolveError
+from chargeplan.errors import InfeasibleError, SolveError, listing
+from chargeplan.finance import cash_flows
 from chargeplan.models.sizing.solve import solve
 from chargeplan.site import outcomes
 from chargeplan.site.ceiling import Foresight, best_with_foresight
-from chargeplan.site.design import FORMAT_VERSION, Design, MarketPrices, Sunshine
-from chargeplan.site.options import Score, best_of, is_allowed, options_of, score_options
+from chargeplan.site.choices import best_choice, score_choices
+from chargeplan.site.costs import life_kwh
+from chargeplan.site.options import Score, best_of, score_options
 from chargeplan.site.outcomes import Row
 from chargeplan.site.search import Option
-from chargeplan.site.settings import Equipment, SiteDescription
-from chargeplan.site.shortcut import eight_days
+from chargeplan.site.sensitivity import battery_prices, sensitivity
+from chargeplan.site.settings import Equipment
+from chargeplan.site.shortcut import eight_days, unsupported_terms
 from chargeplan.site.site import Site, yearly
 from chargeplan.solver.limits import Limits, relative_gap
 from chargeplan.studies.core.cases import CaseResult
-from chargeplan.studies.site.inputs import prices_of, pv_of, record_of, tariff_for
+from chargeplan.studies.site.inputs import currency_of, record_of, tariff_for, tariffs_for
 from chargeplan.studies.site.settings import SiteSettings, SiteSolver
+from chargeplan.studies.site.stored import (
+    bill_table,
+    choice_table,
+    design_for,
+    outcome_table,
+    schedule_table,
+)
 from chargeplan.tariffs.bill import billing_notes
-from chargeplan.tariffs.rates import annual_minimum
 
 log = logging.getLogger(__name__)
-
-_READ_AGAIN = ("sessions", "load", "weather", "prices")
 
 
 def site_of(settings: SiteSettings, data: Data) -> Site:
@@ -39,17 +47,18 @@ def _limits(solver: SiteSolver) -> Limits:
 
 
 def solve_case(settings: SiteSettings, data: Data) -> CaseResult:
-    limits, site = _limits(settings.solver), site_of(settings, data)
-    scores = score_options(site, options_of(site), limits)
+    limits, tariffs = _limits(settings.solver), tariffs_for(settings, data)
+    settings = settings.model_copy(update={"currency": currency_of(settings, tariffs)})
+    today = Site(record_of(settings, data), next(iter(tariffs.values())), settings, settings.seed)
+    choices = score_choices(today, tariffs, limits)
     search_ended = not limits.expired
-    allowed = {name: score for name, score in scores.items() if is_allowed(site, score.option)}
-    choice = best_of(allowed)
-    best = scores[choice]
+    choice = best_choice(choices)
+    site, scores, allowed, best = choice.site, choice.scores, choice.allowed, choice.best
 
     # Foresight can move energy within stays, but its bound does not cover cars that are slowed.
     moves_cars = settings.charging.management == "schedule"
     alike = {name: s for name, s in allowed.items() if s.option.management != "share"}
-    rival = best_of(alike) if alike else choice
+    rival = best_of(alike) if alike else choice.option
     log.info("Finding what foresight would gain")
     foresight = best_with_foresight(site, scores[rival].run, moves_cars, limits, settings.design)
 
@@ -61,7 +70,12 @@ def solve_case(settings: SiteSettings, data: Data) -> CaseResult:
         rows[name] = outcomes.delivered(site, score) | {"allowed": name in allowed}
 
     cost = yearly(site.bills_before) - best.per_year("gain")
-    bound = None if settings.charging.management == "share" else _bound(site, foresight, best)
+    is_covered = (
+        settings.charging.management != "share"
+        and len(choices) == 1
+        and not _banked_per_year(site, best)
+    )
+    bound = _bound(site, foresight, best) if is_covered else None
     gap = None if bound is None else relative_gap(cost, bound)
     status = "optimal" if gap is not None and gap <= limits.gap else "feasible"
     summary = {
@@ -71,23 +85,66 @@ def solve_case(settings: SiteSettings, data: Data) -> CaseResult:
         "gap": gap,
         "seconds": limits.elapsed_seconds,
         "method": "simulation",
-        "option": choice,
+        "option": choice.option,
+        "currency": settings.currency,
+        "tariff": choice.tariff_name,
+        "import_limit_kw": site.description.grid.import_limit_kw,
         "coupling": site.coupling,
+        "is_synthetic": bool(settings.new_site),
         "held_out": site.year.is_testable,
         **rows["causal"],
         **_against_ceiling(site, foresight, rival, scores[rival]),
         **_parts(site, best),
+        **_other_capacity(site, best),
+        **battery_prices(site, allowed),
     }
     tables = {
-        "schedule": _schedule(site, best),
+        "schedule": schedule_table(site, best),
         "outcomes": outcome_table(rows),
-        "bills": _bill_table(site, bills, best),
+        "bills": bill_table(site, bills, best),
+        "choices": choice_table(choices, choice),
+        "cash_flows": cash_flows(settings.finance, *outcomes.money_of(site, best)),
+        "sensitivity": sensitivity(site, best, partial(_at_demand, site, settings, data)),
     }
     notes = _foresight_notes(site, foresight, limits) + billing_notes(
         site.tariff, best.run.usages[0], True
     )
-    design = _design(site, settings, data, best, rows["causal"])
+    design = design_for(site, settings, data, best, rows["causal"])
     return CaseResult(summary, tables, notes, {"design": design})
+
+
+def _at_demand(site: Site, settings: SiteSettings, data: Data, factor: float) -> Site:
+    scaled = settings.record.model_copy(
+        update={"demand_scale": factor * settings.record.demand_scale}
+    )
+    record = record_of(settings.model_copy(update={"record": scaled}), data)
+    today = Site(record, site.today.tariff, site.description, site.seed)
+    return (
+        today
+        if site.tariff is today.tariff
+        else Site(record, site.tariff, site.description, site.seed, today)
+    )
+
+
+def _other_capacity(site: Site, score: Score) -> Row:
+    """Where the subscription is given: the one that suits the design's peaks, and its saving."""
+    capacity, peaks_kw = site.tariff.capacity, score.months["peak_kw"].to_numpy()
+    if not capacity or capacity.subscribed_kw is None:
+        return {}
+    cheapest_kw = capacity.cheapest_kw(peaks_kw, site.year.weights)
+    saving = capacity.cost(peaks_kw, capacity.subscribed_kw) - capacity.cost(peaks_kw, cheapest_kw)
+    return {
+        "cheapest_subscription_kw": cheapest_kw,
+        "cheapest_subscription_saves_usd_per_year": float(site.year.weights @ saving),
+    }
+
+
+def _banked_per_year(site: Site, score: Score) -> float:
+    """What carrying a surplus over takes off the design's bill. The ceiling carries none."""
+    if not site.tariff.carries_surplus:
+        return 0.0
+    without = site.year.bills(score.run.usages, replace(site.tariff, carries_surplus=False))
+    return max(yearly(without) - yearly(score.run.bills), 0.0)
 
 
 def _bound(site: Site, foresight: Foresight | None, score: Score) -> float | None:
@@ -110,7 +167,9 @@ def _against_ceiling(site: Site, foresight: Foresight | None, name: str, score: 
     return {
         "ceiling_option": name,
         "ceiling_npv_usd": most * site.costs.present_value_of_saving,
-        "ceiling_share": score.per_year("gain") / most if most > 1 else None,
+        "ceiling_share": (score.per_year("gain") - _banked_per_year(site, score)) / most
+        if most > 1
+        else None,
     }
 
 
@@ -133,12 +192,12 @@ def _foresight_notes(site: Site, foresight: Foresight | None, limits: Limits) ->
             " figure then buys and sells at once, which no meter allows, so it is too high. The"
             " controller does not trade on that difference."
         )
-    if site.tariff.dgrules == "net billing hourly":
+    if site.tariff.netting == "hour":
         notes.append(
             "The foresight figure nets exports over each month, and every other bill over each"
             " hour, so it is too high."
         )
-    if annual_minimum(site.tariff) is not None:
+    if site.tariff.annual_minimum:
         notes.append(
             "The foresight figure ignores the annual minimum charge, which every other bill"
             " includes."
@@ -149,18 +208,23 @@ def _foresight_notes(site: Site, foresight: Foresight | None, limits: Limits) ->
 def _parts(site: Site, score: Score) -> Row:
     """The yearly cost by part, and the battery's use."""
     run, costs, before = score.run, site.costs, yearly(site.bills_before)
-    battery, pv = (
-        run.equipment.model_copy(update={"pv_kw": 0}),
-        Equipment(pv_kw=run.equipment.pv_kw),
+    listed = Equipment(**run.equipment.model_dump(include=set(Equipment.model_fields)))
+    connection, pv = costs.per_year(Equipment()), costs.per_year(Equipment(pv_kw=listed.pv_kw))
+    pv_share = (pv - connection) / (costs.per_year(listed) - connection or 1)
+    equipment, drawn_kwh = (
+        costs.per_year(run.equipment) - connection,
+        site.year.per_year(run.readings.drawn_kwh),
     )
+    lasts_kwh = life_kwh(costs.battery, listed.battery_kwh, run.controller.usable_kwh)
     capacity_kwh = run.equipment.battery_kwh or np.inf
     bill = score.per_year("bill")
     demand_charges = score.per_year("demand_charges")
     return {
         "depth_of_discharge": run.controller.usable_kwh / capacity_kwh,
-        "cycles_per_year": site.year.per_year(run.readings.drawn_kwh) / capacity_kwh,
-        "battery_usd_per_year": costs.per_year(battery),
-        "pv_usd_per_year": costs.per_year(pv),
+        "cycles_per_year": drawn_kwh / capacity_kwh,
+        "battery_life_years": lasts_kwh / drawn_kwh if drawn_kwh and lasts_kwh < np.inf else None,
+        "battery_usd_per_year": equipment * (1 - pv_share),
+        "pv_usd_per_year": equipment * pv_share,
         "energy_usd_per_year": bill - demand_charges - yearly(run.bills, "fixed"),
         "demand_charges_usd_per_year": demand_charges,
         "price_risk_usd_per_year": 0.0,
@@ -173,84 +237,22 @@ def _parts(site: Site, score: Score) -> Row:
     }
 
 
-def outcome_table(rows: Mapping[str, Row]) -> pd.DataFrame:
-    return pd.DataFrame([{"outcome": name, **row} for name, row in rows.items()])
-
-
-def _bill_table(site: Site, bills: dict[str, pd.DataFrame], best: Score) -> pd.DataFrame:
-    for name, grid_kw in (("before", site.unaided_kw), ("causal", best.run.schedule.grid_kw)):
-        unscaled = site.year.bills(site.year.usages(grid_kw, whole_months=False))
-        bills[name] = bills[name].assign(recorded_days_total=unscaled["total"])
-    if (unseen := best.held_out) is not None:
-        bills["causal"] = bills["causal"].assign(
-            held_out_total=best.months["bill"],
-            held_out_peak_kw=unseen["peak_kw"],
-            fold=site.year.fold_of_month + 1,
-        )
-    return pd.concat([table.assign(outcome=name) for name, table in bills.items()])
-
-
-def _schedule(site: Site, score: Score) -> pd.DataFrame:
-    """A replay's columns, and the sizing model's for the same flows."""
-    table = site.schedule_table(score.run).rename(columns={"timestamp": "time"})
-    timeline, dates, steps = (
-        site.year.timeline,
-        site.record.demand.dates,
-        1440 // site.record.step_minutes,
-    )
-    capacity_kwh = score.run.equipment.battery_kwh
-    price = timeline.slots.buy_price.repeat(timeline.slot_minutes // timeline.step_minutes)
-    return table.assign(
-        grid_before_kw=site.unaided_kw.ravel()[: len(table)],
-        day=pd.Categorical(dates.strftime("%Y-%m-%d")).repeat(steps),
-        minute=np.tile(np.arange(steps) * site.record.step_minutes, len(dates)),
-        price_per_kwh=price[: len(table)],
-        buy_kw=table["grid_kw"].clip(lower=0),
-        sell_kw=(-table["grid_kw"]).clip(lower=0),
-        charge_kw=table["battery_kw"].clip(lower=0),
-        discharge_kw=(-table["battery_kw"]).clip(lower=0),
-        state_of_charge=(table["stored_kwh"] + capacity_kwh - score.run.controller.usable_kwh)
-        / (capacity_kwh or 1),
-        causal_grid_kw=table["grid_kw"],
-        causal_stored_kwh=table["stored_kwh"],
-    )
-
-
-def _design(site: Site, settings: SiteSettings, data: Data, score: Score, row: Row) -> Design:
-    equipment, prices = score.run.equipment, prices_of(settings, data)
-    description = settings.model_dump(include=set(SiteDescription.model_fields))
-    description["coupling"], description["charging"]["management"] = (
-        site.coupling,
-        score.option.management,
-    )
-    content = {
-        **equipment.model_dump(),
-        "format_version": FORMAT_VERSION,
-        "controller": score.run.controller,
-        "timezone": data["sessions" if site.record.is_log else "load"].attrs["timezone"],
-        "promised_saving_per_year": row["bill_saving_usd_per_year"],
-        "site": description,
-        "seed": settings.seed,
-        "read_with": {
-            kind: data[kind].attrs.get("read_with", {}) for kind in _READ_AGAIN if kind in data
-        },
-        "tariff": site.tariff,
-        "sunshine": Sunshine.of(pv_of(settings, data)) if equipment.pv_kw else None,
-        "prices": None if prices is None else MarketPrices.of(prices),
-    }
-    return Design.model_validate(content)
-
-
 def solve_shortcut(settings: SiteSettings, data: Data) -> tuple[pd.DataFrame, pd.DataFrame]:
     """What eight typical days promise, and what their design gives on the year; and its bills."""
     limits, site = _limits(settings.solver), site_of(settings, data)
     rows, bills, notes = {}, {}, []
-    shortcut = eight_days(site)
-    try:
-        promise = solve(shortcut.problem, **settings.solver.model_dump()).headline
-    except (InfeasibleError, SolveError):
-        notes.append("Sizing on eight typical days found no design within the import limit.")
+    promise = None
+    if terms := unsupported_terms(site):
+        notes.append(
+            f"Sizing on eight typical days is left out, as it cannot express {listing(terms)}."
+        )
     else:
+        shortcut = eight_days(site)
+        try:
+            promise = solve(shortcut.problem, **settings.solver.model_dump()).headline
+        except (InfeasibleError, SolveError):
+            notes.append("Sizing on eight typical days found no design within the import limit.")
+    if promise:
         sizes = {size: round(promise[size], 6) for size in Equipment.model_fields}
         equipment = (
             Equipment(**sizes)

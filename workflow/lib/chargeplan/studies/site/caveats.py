@@ -1,62 +1,162 @@
-"""What limits a site's recommendation, and what it assumes."""
+"""What limits a site's recommendation, and so stands beside it."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import pandas as pd
 
-from chargeplan.errors import listing
-from chargeplan.readers.urdb import outline_of
-from chargeplan.report.formatting import dollars
-from chargeplan.site.year import THIN_DAYS, most_added_demand
+from chargeplan.readers.urdb import not_applied
+from chargeplan.readers.urdb_record import UtilityTariff
+from chargeplan.site.costs import Costs
+from chargeplan.site.settings import SiteDescription
 from chargeplan.studies.site.findings import (
     SiteResults,
     all_bills,
-    bills_of,
+    design_of,
     main_settings,
     steps_over_limit,
+    stored_table,
 )
-
-_COUPLINGS = {
-    "dc": "The chargers, battery and PV share a DC bus, behind one converter.",
-    "ac": "The load is on the AC side, so only the battery and PV pay converter losses.",
-}
+from chargeplan.studies.site.inputs import sessions_of, tariffs_for
+from chargeplan.tariffs.bill import years_without_dates
+from chargeplan.tariffs.catalogue import tariff_from
 
 
-def caveats(results: SiteResults, case: pd.Series) -> Iterator[str]:
-    """For the first screen, the gravest first."""
-    settings, data = main_settings(results), results.data
+class Caveat(NamedTuple):
+    text: str
+    remedy: str = ""
+    """In the config's words, which the client is spared."""
+
+
+def caveats(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
+    """The gravest first."""
+    yield from _of_a_new_site(results, case)
+    yield from _of_the_service(results, case)
+    yield from _of_the_prices(results, case)
+    yield from _of_the_record(results)
+    if case["management"] == "schedule":
+        yield Caveat(
+            "Scheduling takes each car's departure and need as known when it plugs in. No car"
+            " leaves short on that basis."
+        )
+
+
+def _of_a_new_site(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
+    settings, money = main_settings(results), results.money
+    if not (site := settings.new_site) or (sessions := sessions_of(settings, results.data)) is None:
+        return
+    visits = site.visits_per_day * settings.record.demand_scale
+    yield Caveat(
+        f"The demand is synthetic. It is drawn from a US travel survey, for {visits:,.3g} visits a"
+        f" day to {site.ports} port(s) of {site.port_kw:,g} kW, and a real site may be used quite"
+        " differently.",
+        "site.new_site describes the site. site/tables/sessions.csv has the drawn sessions.",
+    )
+    uses = []
+    for _, row in stored_table(results, "sensitivity").query("driver == 'demand'").iterrows():
+        worth = (
+            f", and the same design is worth {money(row['npv_usd'])}"
+            if case["capital_usd"] or abs(case["npv_usd"]) >= 1
+            else ""
+        )
+        uses.append(
+            f"At {row['value'] * visits:,.3g} visits a day, the bill with nothing bought is"
+            f" {money(row['bill_before_usd_per_year'])}{worth}."
+        )
+    yield Caveat(" ".join(uses))
+    turned_away = sessions.attrs["turned_away"]
+    if (share := turned_away / (turned_away + len(sessions))) >= 0.005:
+        yield Caveat(f"{share:.0%} of the cars find no free port, and leave without charging.")
+
+
+def _of_the_service(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
+    settings = main_settings(results)
     if not (over := steps_over_limit(results)).empty:
         worst = over.loc[over["excess_kw"].idxmax()]
-        yield (
+        yield Caveat(
             f"The import limit of {settings.grid.import_limit_kw:,g} kW is not kept, on"
             f" {over['time'].dt.date.nunique():,} day(s) and by {case['over_limit_kwh']:,.1f} kWh"
             f" in all. The worst is {worst['excess_kw']:,.1f} kW too much, on"
-            f" {worst['time']:%d %B %Y at %H:%M}. site/tables/over_limit.csv lists the days."
+            f" {worst['time']:%d %B %Y at %H:%M}.",
+            "site/tables/over_limit.csv lists the days above site.grid.import_limit_kw.",
         )
     if case["shortfall_kwh_per_year"] and case["unserved_kwh"] >= 0.05:
         share = case["unserved_kwh"] / (
-            data["record"]["demand_kw"].sum() * settings.step_minutes / 60
+            stored_table(results, "schedule")["demand_kw"].sum() * settings.step_minutes / 60
         )
-        yield (
+        yield Caveat(
             f"Cars go without {case['unserved_kwh']:,.0f} kWh, or {share:.1%} of what the record"
             " gave them. That energy is not counted as a saving."
         )
-    if "example_tariff" in data:
-        yield "This is on a made-up example tariff. Set inputs.tariff to yours."
-    if data["weather"].attrs["built_in"] and settings.pv.max_kw:
-        yield (
-            "PV is judged on the weather of Greensboro, North Carolina. Set inputs.weather to"
-            " yours."
+    if (
+        pd.notna(life := case["battery_life_years"])
+        and life < (needed := Costs(settings).battery_years) - 0.5
+    ):
+        yield Caveat(
+            f"Worked this hard, the battery lasts {life:.0f} years, and the value counts on"
+            f" {needed}.",
+            "site.battery.replacement counts new cells in a given year.",
+        )
+
+
+def _of_the_prices(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
+    settings, record = main_settings(results), design_of(results).tariff
+    if "example_tariff" in results.data:
+        yield Caveat(
+            "This is on a made-up example tariff.", "Set inputs.tariff to your own tariff."
+        )
+    for name, tariff in tariffs_for(settings, results.data).items():
+        if isinstance(tariff.record, UtilityTariff) and (
+            why := not_applied(tariff.record).get("servicetype")
+        ):
+            yield Caveat(f"The bills on “{name}” are not whole: {why}.")
+    years = set(pd.PeriodIndex(all_bills(results)["month"], freq="M").year)
+    for warning in years_without_dates(tariff_from(record), years):
+        yield Caveat(warning, "List the tariff's dates for every year of the record.")
+    default, has_price = SiteDescription(), settings.design and settings.design.price is not None
+    priced = {
+        "battery": (
+            Costs(settings).battery.energy_cost_per_kwh == default.battery.energy_cost_per_kwh
+            and settings.battery.max_power_kw != 0
+        ),
+        "PV": settings.pv.cost_per_kw == default.pv.cost_per_kw and settings.pv.max_kw > 0,
+    }
+    if (
+        case["currency"] != "USD"
+        and not has_price
+        and (names := [name for name, is_default in priced.items() if is_default])
+    ):
+        yield Caveat(
+            f"The {' and '.join(names)} prices are built-in US dollar figures, taken as"
+            f" {case['currency']} without conversion.",
+            "Give your own prices under site.battery and site.pv.",
+        )
+
+
+def _of_the_record(results: SiteResults) -> Iterator[Caveat]:
+    settings, data = main_settings(results), results.data
+    for doubt in data["record"].attrs["doubts"]:
+        yield Caveat(
+            doubt,
+            "Set site.record.meter_includes to [chargers] if the meter includes them, and to [] if"
+            " not.",
+        )
+    if (scale := settings.record.demand_scale) != 1 and not settings.new_site:
+        how = (
+            "More or fewer cars come, and each finds a port."
+            if "sessions" in data
+            else "The whole metered load is multiplied, peaks included."
+        )
+        yield Caveat(f"Every figure is for {scale:g} times the recorded demand. {how}")
+    if data["weather"].attrs["built_in"] and (settings.pv.max_kw or settings.pv.existing_kw):
+        yield Caveat(
+            "PV is judged on the weather of Greensboro, North Carolina.",
+            "Set inputs.weather to a file for the site's own place.",
         )
     if filled := _filled_months(results):
-        yield (
+        yield Caveat(
             f"The record has little or none of {filled}. Recorded days are filled in there, with"
             " each month's weather and rates; real demand may differ."
-        )
-    if case["management"] == "schedule":
-        yield (
-            "Scheduling takes each car's departure and need as known when it plugs in. No car"
-            " leaves short on that basis."
         )
 
 
@@ -66,74 +166,3 @@ def _filled_months(results: SiteResults) -> str:
     if len(names) == 12:
         return "each month"
     return f"{len(names)} of the year's months" if len(names) > 4 else ", ".join(names)
-
-
-def assumptions(results: SiteResults, case: pd.Series) -> list[str]:
-    finance = main_settings(results).finance
-    return [
-        (
-            f"The project lasts {finance.lifetime_years} years, at a discount rate of"
-            f" {finance.interest_rate:.1%}, with bills growing by {finance.price_escalation:.1%} a"
-            f" year and a tax credit of {finance.tax_credit:.0%}. The battery is worked so that it"
-            " lasts."
-        ),
-        "Every calendar month weighs the same in a year, and demand stays as recorded.",
-        *_how_scored(results, case),
-        *_about_the_site(results, case),
-        *_about_the_tariff(results),
-        *results.data["record"].attrs["alignment"],
-        "At a clock change a repeated hour is averaged, and a skipped one copies the one before.",
-    ]
-
-
-def _how_scored(results: SiteResults, case: pd.Series) -> Iterator[str]:
-    bills = bills_of(results, "causal")
-    if case["held_out"]:
-        yield (
-            f"The months are dealt into {bills['fold'].nunique()} groups, each a test. Each group"
-            " is scored with equipment and a controller fitted to the others, and pays for its own"
-            " sizes. The design to buy is then fitted to all months, on which it is worth"
-            f" {dollars(case['fitted_npv_usd'])}; the groups gave"
-            f" {dollars(case['held_out_npv_usd'])}. The lower of the two is reported."
-        )
-    if added := most_added_demand(int(case["days"])):
-        yield (
-            f"A record of {case['days']:,.0f} days may not have met the site's hard months, so the"
-            f" fit also allows for months up to {added:.0%} busier."
-        )
-    if thin := list(bills.index[bills["days_with_data"] < THIN_DAYS]):
-        yield f"Under a week of data likely understates the peak of {listing(thin)}."
-
-
-def _about_the_site(results: SiteResults, case: pd.Series) -> Iterator[str]:
-    settings, is_log = main_settings(results), "sessions" in results.data
-    inferred = (
-        f" This was inferred from {'the power of the sessions' if is_log else 'having meter data'};"
-        " site.coupling sets it."
-    )
-    yield _COUPLINGS[case["coupling"]] + ("" if settings.coupling else inferred)
-    if is_log:
-        shape = "its mean power" if settings.record.session_power == "mean" else "its logged power"
-        yield (
-            f"Left alone, each session draws {shape}, from its start. Managed charging is taken to"
-            " need no new hardware."
-        )
-    if settings.measured_at == "charger" or (
-        not settings.measured_at and is_log and case["coupling"] == "dc"
-    ):
-        yield (
-            "The recorded energy is what vehicles received, so the grid supplies "
-            f"{1 / settings.converters.efficiency - 1:.1%} more for converter losses."
-        )
-
-
-def _about_the_tariff(results: SiteResults) -> Iterator[str]:
-    data = results.data
-    if names := [name for name in ("tariff", "example_tariff") if name in data]:
-        outline = outline_of(data[names[0]])
-        yield f"The tariff is {outline.name or 'unnamed'} ({outline.utility or '?'})."
-    else:
-        yield (
-            f"Demand costs {dollars(main_settings(results).demand_charge_per_kw, 2)} per kW a"
-            " month."
-        )

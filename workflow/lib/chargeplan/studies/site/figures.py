@@ -6,45 +6,50 @@ import pandas as pd
 from matplotlib.dates import ConciseDateFormatter, date2num
 from matplotlib.patches import Patch
 
-from chargeplan.finance import cash_flows
 from chargeplan.report import plotting
-from chargeplan.report.formatting import dollars
 from chargeplan.report.plotting import Picture, draw_steps, hour_axis, legend_below, new_figure
-from chargeplan.studies.core.results import NotSolved
 from chargeplan.studies.site.findings import (
     OUTCOMES,
     SiteResults,
+    before_label,
     bills_of,
+    design_of,
     main_case,
     main_settings,
     options_of,
+    outcome_names,
     outcomes_of,
     schedule_of,
+    stored_table,
 )
-from chargeplan.studies.site.inputs import tariff_for
+from chargeplan.studies.site.questions import DRIVERS
 
 OBJECTIVE_COLUMN, OBJECTIVE_LABEL = "npv_usd", "Net present value, $"
 _COLOURS = {"before": plotting.GREY, "causal": plotting.BLUE, "foresight": plotting.SKY}
 _NO_DATA = "#D9DEE4"
 
 
-def options(results: SiteResults) -> Picture:
+def _value_label(results: SiteResults) -> str:
+    return OBJECTIVE_LABEL.replace("$", results.money.unit)
+
+
+def options(results: SiteResults) -> Picture | None:
     case, rows = results.case(main_case(results)), options_of(results)
     if rows.empty:
-        raise NotSolved("an option to compare")
-    finding = f"The headline's design has a net present value of {dollars(case['npv_usd'])}"
+        return None
+    finding = f"The headline's design has a net present value of {results.money(case['npv_usd'])}"
     if case["option"] == "nothing" and rows["npv_usd"].max() < 1:
         finding = "No option that was tried is worth more than it costs"
     figure, axes = new_figure(finding, height_inches=1.7 + 0.4 * len(rows))
     kinds = np.select(
         [rows.index == case["option"], rows["allowed"].astype(bool) | (case["option"] == "given")],
         ["In the headline", "Compared"],
-        "Not allowed by the config",
+        "Ruled out",
     )
     for kind, colour in {
         "In the headline": plotting.BLUE,
         "Compared": plotting.SKY,
-        "Not allowed by the config": _NO_DATA,
+        "Ruled out": _NO_DATA,
     }.items():
         if (at := np.flatnonzero(kinds == kind)).size:
             axes.barh(at, rows["npv_usd"].iloc[at], 0.6, color=colour, label=kind)
@@ -57,10 +62,10 @@ def options(results: SiteResults) -> Picture:
             label="Worst to best test",
         )
     axes.axvline(0, color=plotting.INK, linewidth=0.8)
-    axes.set_yticks(range(len(rows)), [OUTCOMES[name] for name in rows.index])
+    axes.set_yticks(range(len(rows)), [outcome_names(results)[name] for name in rows.index])
     axes.invert_yaxis()
     axes.locator_params(axis="x", nbins=5)
-    axes.set_xlabel(OBJECTIVE_LABEL)
+    axes.set_xlabel(_value_label(results))
     axes.grid(axis="y", visible=False)
     legend_below(figure)
     scored = (
@@ -74,7 +79,7 @@ def options(results: SiteResults) -> Picture:
 
 
 def load_map(results: SiteResults) -> Picture:
-    record = results.data["record"]
+    record = schedule_of(results)
     demand_kw = pd.Series(record["demand_kw"].to_numpy(), record["time"].to_numpy())
     dates = demand_kw.index.normalize().unique()
     by_minute = demand_kw.to_numpy().repeat(1440 * len(dates) // len(demand_kw))
@@ -100,12 +105,14 @@ def load_map(results: SiteResults) -> Picture:
     figure.colorbar(image, label="Demand, kW")
     if len(days) > len(quarters_kw):
         figure.legend(handles=[Patch(color=_NO_DATA, label="No data")], loc="outside lower center")
-    return Picture("load_map", figure, "The demand as recorded, before any converter losses.")
+    return Picture(
+        "load_map", figure, "The demand that the study uses, before any converter losses."
+    )
 
 
 def worst_day(results: SiteResults) -> Picture:
     schedule, settings = schedule_of(results), main_settings(results)
-    window = tariff_for(settings, results.data).window_minutes
+    window = design_of(results).tariff.window_minutes
     steps = 1440 // settings.step_minutes
     before_kw, after_kw, pv_kw = (
         schedule[column]
@@ -131,7 +138,7 @@ def worst_day(results: SiteResults) -> Picture:
         before_kw[day],
         hours,
         color=_COLOURS["before"],
-        label="Today",
+        label=before_label(results),
         fill=True,
         alpha=0.6,
         baseline=0,
@@ -160,9 +167,11 @@ def bills(results: SiteResults) -> Picture:
         bills_of(results, "before"),
         bills_of(results, "causal"),
     )
-    saving, total = case["bill_saving_usd_per_year"], dollars(case["grid_only_usd_per_year"])
+    saving, total = case["bill_saving_usd_per_year"], results.money(case["grid_only_usd_per_year"])
     unseen = "On unseen months" if case["held_out"] else "Untested"
-    finding = f"{unseen}, the yearly bill goes from {total} to {dollars(case['bill_usd_per_year'])}"
+    finding = (
+        f"{unseen}, the yearly bill goes from {total} to {results.money(case['bill_usd_per_year'])}"
+    )
     figure, (cost, peak) = new_figure(
         finding if abs(saving) >= 0.5 else f"The yearly bill stays at {total}",
         2,
@@ -170,7 +179,7 @@ def bills(results: SiteResults) -> Picture:
         sharex=True,
     )
     bars = [
-        ("Today", plotting.GREY, before["total"], before["peak_kw"]),
+        (before_label(results), plotting.GREY, before["total"], before["peak_kw"]),
         ("With the design", plotting.BLUE, after["total"], after["peak_kw"]),
     ]
     if case["held_out"]:
@@ -190,7 +199,7 @@ def bills(results: SiteResults) -> Picture:
     every = -(-len(before) // 14)
     labels = pd.PeriodIndex(before.index, freq="M").strftime("%b\n%Y")
     peak.set_xticks(range(0, len(before), every), labels[::every])
-    cost.set_ylabel("Bill, $/month")
+    cost.set_ylabel(f"Bill, {results.money.unit}/month")
     peak.set(ylabel="Peak demand, kW", xlabel="Month with data")
     for axes in (cost, peak):
         axes.grid(axis="x", visible=False)
@@ -198,31 +207,71 @@ def bills(results: SiteResults) -> Picture:
     return Picture("bills", figure, "Each recorded month's bill and peak.")
 
 
-def cash_balance(results: SiteResults) -> Picture:
-    design, terms = outcomes_of(results).loc["causal"], main_settings(results).finance
-    if not design["capital_usd"]:
-        raise NotSolved("something to buy")
-    years = design["payback_years"]
+def cash_balance(results: SiteResults) -> Picture | None:
+    case = results.case(main_case(results))
+    if not case["capital_usd"]:
+        return None
+    years = case["payback_years"]
     finding = (
         "The design does not pay back"
         if pd.isna(years)
         else f"The design pays back in {years:.1f} years"
+        if years
+        else "The balance is never below zero"
     )
     figure, axes = new_figure(finding, height_inches=3.2)
-    amounts = design[["capital_usd", "upkeep_usd_per_year", "bill_saving_usd_per_year"]]
-    axes.plot(cash_flows(terms, *amounts).cumsum(), color=_COLOURS["causal"])
+    axes.plot(stored_table(results, "cash_flows")["cash_balance_usd"], color=_COLOURS["causal"])
     axes.axhline(0, color=plotting.INK, linewidth=0.8)
     axes.xaxis.get_major_locator().set_params(integer=True)
-    axes.set(xlabel="Time from purchase, years", ylabel="Cash balance, $")
+    axes.set(xlabel="Time from purchase, years", ylabel=f"Cash balance, {results.money.unit}")
     return Picture(
-        "cash_balance", figure, "The headline's saving, less capital and upkeep, undiscounted."
+        "cash_balance", figure, "All that has come in less all that has gone out, undiscounted."
     )
 
 
-def shortcut(results: SiteResults) -> Picture:
+def sensitivity(results: SiteResults) -> Picture | None:
+    case, rows = results.case(main_case(results)), stored_table(results, "sensitivity")
+    if not case["capital_usd"] and abs(case["npv_usd"]) < 1:
+        return None
+    swings = rows.groupby("driver")["npv_usd"].agg(np.ptp).sort_values()
+    base, labels = case["npv_usd"], []
+    figure, axes = new_figure(
+        f"The value of {results.money(base)} moves most with the {DRIVERS[swings.index[-1]]}",
+        height_inches=3.4,
+    )
+    for place, driver in enumerate(swings.index):
+        low, high = (row for _, row in rows[rows["driver"] == driver].iterrows())
+        for row, offset, colour, label in (
+            (low, 0.18, plotting.SKY, "Lower"),
+            (high, -0.18, plotting.ORANGE, "Higher"),
+        ):
+            axes.barh(
+                place + offset, row["npv_usd"] - base, 0.34, left=base, color=colour, label=label
+            )
+        span = (
+            f"{100 * low['value']:.3g}% or {100 * high['value']:.3g}%"
+            if driver == "discount_rate"
+            else f"±{high['value'] - 1:.0%}"
+        )
+        labels.append(f"{DRIVERS[driver].capitalize()}\n{span}")
+    axes.axvline(base, color=plotting.INK, linewidth=0.8)
+    axes.set_yticks(range(len(labels)), labels)
+    axes.use_sticky_edges = False
+    axes.locator_params(axis="x", nbins=5)
+    axes.set_xlabel(_value_label(results))
+    axes.grid(axis="y", visible=False)
+    legend_below(figure)
+    return Picture(
+        "sensitivity",
+        figure,
+        "One thing is changed at a time. The equipment and its controller stay as they are.",
+    )
+
+
+def shortcut(results: SiteResults) -> Picture | None:
     outcomes = outcomes_of(results)
     if "shortcut_promise" not in outcomes.index:
-        raise NotSolved("site.shortcut")
+        return None
     outcomes = outcomes[outcomes["allowed"].isna()]
     figure, (peak, value) = new_figure(
         f"Eight typical days promise a peak of {outcomes['peak_kw']['shortcut_promise']:,.0f} kW;"
@@ -235,7 +284,7 @@ def shortcut(results: SiteResults) -> Picture:
     colours = [_COLOURS.get(name, plotting.PURPLE) for name in outcomes.index]
     for axes, column, label in (
         (peak, "peak_kw", "Peak demand, kW"),
-        (value, "npv_usd", OBJECTIVE_LABEL),
+        (value, "npv_usd", _value_label(results)),
     ):
         axes.barh(labels, outcomes[column], 0.6, color=colours)
         axes.set_xlabel(label)
@@ -246,7 +295,7 @@ def shortcut(results: SiteResults) -> Picture:
         "The common shortcut sizes on a typical weekday and weekend day of each season. Its"
         " controller is fitted to the whole record, which flatters it."
     )
-    return Picture("shortcut", figure, caption)
+    return Picture("shortcut", figure, caption, is_technical=True)
 
 
-FIGURES = (options, bills, worst_day, cash_balance, load_map, shortcut)
+FIGURES = (options, sensitivity, cash_balance, bills, worst_day, load_map, shortcut)

@@ -1,7 +1,10 @@
 """The site study's results, as its tables, figures and headline read them."""
 
+from functools import lru_cache
+
 import pandas as pd
 
+from chargeplan.report.formatting import purchase
 from chargeplan.site.design import Design
 from chargeplan.storage import read_json
 from chargeplan.studies.core.results import NotSolved, Results
@@ -13,15 +16,22 @@ OUTCOMES = {
     "causal": "Design, causal controller",
     "foresight": "Design, perfect foresight",
     "nothing": "Slowing cars at the import limit",
+    "capacity": "Another subscription alone",
     "managed": "Managed charging alone",
     "pv": "PV alone",
     "battery": "Battery alone",
     "battery_and_pv": "Battery and PV",
     "together": "Equipment and managed charging",
+    "managed_and_pv": "PV and managed charging",
+    "managed_and_battery": "Battery and managed charging",
     "given": "The given equipment",
     "shortcut_promise": "Eight days, as promised",
     "shortcut_foresight": "Eight days, perfect foresight",
     "shortcut_causal": "Eight days, causal controller",
+}
+MANAGING = {
+    "share": "slow the cars at peaks",
+    "schedule": "schedule each car's charging within its stay",
 }
 _TEXT_COLUMNS = ["management", "allowed", "worst_month"]
 
@@ -34,23 +44,65 @@ def main_case(results: SiteResults) -> str:
 
 
 def main_settings(results: SiteResults) -> SiteSettings:
-    return results.settings_of(main_case(results))
+    """With the connection that is recommended."""
+    return results.settings_of(main_case(results)).model_copy(
+        update={"grid": design_of(results).site.grid}
+    )
+
+
+def stored_table(results: SiteResults, name: str) -> pd.DataFrame:
+    return results.table(main_case(results), name)
+
+
+def before_label(results: SiteResults) -> str:
+    return "With nothing bought" if main_settings(results).new_site else "Today"
+
+
+def bought(row: pd.Series) -> str:
+    return purchase(row["battery_kwh"], row["battery_kw"], row["pv_kw"])
+
+
+def in_brief(row: pd.Series) -> str:
+    """A design as a noun."""
+    managed = "" if row["management"] == "none" else "managed charging"
+    return " with ".join(filter(None, [bought(row), managed])) or "no equipment"
+
+
+def is_short(row: pd.Series) -> bool:
+    """Whether the design leaves cars without energy, or breaks the import limit."""
+    return bool(row["shortfall_kwh_per_year"] >= 0.05)
+
+
+def lost_time(results: SiteResults, row: pd.Series) -> str:
+    if row["delay_hours_per_year"] < 0.05:
+        return ""
+    cost = results.money(main_settings(results).charging.delay_cost_per_hour)
+    return (
+        f"Drivers lose {row['delay_minutes_per_session']:,.1f} minutes a session on average, which"
+        f" the net present value counts at {cost} an hour."
+    )
 
 
 def schedule_of(results: SiteResults) -> pd.DataFrame:
     return results.table(main_case(results), "schedule")
 
 
+@lru_cache(maxsize=1)
 def design_of(results: SiteResults) -> Design:
     return Design.model_validate(read_json(results.folder_of(main_case(results)) / "design.json"))
 
 
 def outcomes_of(results: SiteResults) -> pd.DataFrame:
-    """A row per choice. Doing nothing differs from today only where an import limit slows cars."""
+    """A row per choice. Buying no equipment has one only where that differs from today."""
     rows = _with_shortcut(results, "outcomes", "shortcut").set_index("outcome")
     rows = rows.astype(dict.fromkeys(rows.columns.difference(_TEXT_COLUMNS), float))
-    slows_cars = rows["delay_hours"]["nothing"] > 0
-    return rows.loc[[n for n in OUTCOMES if n in rows.index and (n != "nothing" or slows_cars)]]
+    differs = rows["delay_hours"]["nothing"] > 0 or abs(rows["npv_usd"]["nothing"]) >= 1
+    return rows.loc[[n for n in OUTCOMES if n in rows.index and (n != "nothing" or differs)]]
+
+
+def outcome_names(results: SiteResults) -> dict[str, str]:
+    slows_cars = outcomes_of(results)["delay_hours"].get("nothing", 0) > 0
+    return OUTCOMES if slows_cars else OUTCOMES | {"nothing": "No equipment"}
 
 
 def options_of(results: SiteResults) -> pd.DataFrame:

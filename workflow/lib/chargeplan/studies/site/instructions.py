@@ -1,20 +1,16 @@
 """The fitted controller in words, for the engineer who installs it."""
 
-import calendar
-from collections.abc import Callable, Iterable
-from itertools import groupby
-
 import numpy as np
 import pandas as pd
 
-from chargeplan.report.formatting import dollars
+from chargeplan.money import Money
 from chargeplan.site.controller import MEMORY_DAYS
 from chargeplan.site.design import Design
 from chargeplan.site.timeline import dearness_by_month, demand_rate_by_month
-from chargeplan.tariffs.metering import periods_at
+from chargeplan.tariffs.catalogue import tariff_from
+from chargeplan.tariffs.words import times_of
 
 Rules = dict[str, str]
-_DAY_TYPES = {(False, True): "Every day", (False,): "Weekdays", (True,): "Weekends"}
 
 
 def rules_of(design: Design) -> Rules:
@@ -31,7 +27,7 @@ def rules_of(design: Design) -> Rules:
 
 def holds_a_limit(design: Design) -> bool:
     can_act = design.battery_kwh > 0 or design.site.charging.management != "none"
-    return can_act and dearness_by_month(design.tariff).max() >= 0
+    return can_act and dearness_by_month(tariff_from(design.tariff)).max() >= 0
 
 
 def _connection(design: Design) -> Rules:
@@ -48,7 +44,7 @@ def _connection(design: Design) -> Rules:
 def _target(design: Design) -> Rules:
     if not holds_a_limit(design):
         return {}
-    tuned, tariff, rules = design.controller, design.tariff, {}
+    tuned, tariff, rules = design.controller, tariff_from(design.tariff), {}
     rules["Limit"] = (
         f"As each {tariff.window_minutes}-minute billing window opens, take its limit from the next"
         " table."
@@ -67,8 +63,14 @@ def _target(design: Design) -> Rules:
         "Take the limit, or the month's highest window so far if that is more, since it is already"
         " paid for. In hours with a demand charge of their own, count only windows in those hours."
     )
-    if tariff.lookbackpercent:
-        rules["Target"] += " Demand that the look-back bills anyway counts as paid for too."
+    if any(charge.is_daily for charge in tariff.charges):
+        rules["Target"] += " In hours with a daily charge, count only the same day's."
+    if any(charge.look_back for charge in tariff.charges):
+        rules["Target"] += (
+            " Demand that earlier months have this one billed for counts as paid for too."
+        )
+    if tariff.capacity and tariff.capacity.subscribed_kw:
+        rules["Target"] += " So that the capacity is used, count the subscribed power as paid for."
     rules["Allowance"] = (
         "At each step, allow (target × the window's length − energy imported in it so far) ÷ the"
         " time left in it. No rule below imports more by choice."
@@ -102,7 +104,7 @@ def _trading(design: Design) -> Rules:
         return {}
     round_trip = battery.charge_efficiency * battery.discharge_efficiency
     round_trip *= design.site.converters.efficiency**2 if design.site.coupling == "ac" else 1
-    margin = f"{dollars(tuned.margin_per_kwh, 4)} per kWh"
+    margin = f"{Money(design.site.currency or 'USD')(tuned.margin_per_kwh, 4)} per kWh"
     if tuned.dear_hours:
         rules["Dear hours"] = (
             f"A price is worth the round trip if {round_trip:.3f} × the price is over the day's"
@@ -116,7 +118,7 @@ def _trading(design: Design) -> Rules:
             f"At other times, if under {tuned.cheap_hours:.2f} hours of the day cost less, fill to"
             f" {tuned.fill_kwh:,.1f} kWh from the grid (cheap_hours, fill_kwh)."
         )
-    if design.pv_kw:
+    if design.pv_kw or design.site.pv.existing_kw:
         rules["Spare PV"] = (
             f"Store it if {round_trip:.3f} × the day's highest price is over the export price +"
             f" {margin}, or if it cannot be exported. What is stored above {tuned.fill_kwh:,.1f}"
@@ -130,7 +132,7 @@ def _pv(design: Design) -> Rules:
         "Serve the load first. Export what is not stored, within the export limit, unless the"
         " export price is negative."
     )
-    return {"PV": rule} if design.pv_kw else {}
+    return {"PV": rule} if design.pv_kw or design.site.pv.existing_kw else {}
 
 
 def _cars(design: Design) -> Rules:
@@ -158,35 +160,15 @@ def _cars(design: Design) -> Rules:
 
 def limits_of(design: Design) -> pd.DataFrame:
     """A row per limit and pattern of hours. Hours whose demand is free have none."""
-    rules, tariff = design.controller, design.tariff
-    rate, dearness = demand_rate_by_month(tariff), dearness_by_month(tariff)
-    months_by_row: dict[tuple[str, str, float, float], list[int]] = {}
-    for month in range(12):
-        day_types: dict[tuple[str, float, float], tuple[bool, ...]] = {}
-        for weekend in (False, True):
-            periods = periods_at(tariff, "demand", month + 1, weekend, np.arange(24))
-            for period in np.unique(periods[dearness[month, periods] >= 0]):
-                limit_kw = rules.limit_kw + dearness[month, period] * (
-                    rules.dear_limit_kw - rules.limit_kw
-                )
-                limit_kw = min(limit_kw, design.site.grid.import_limit_kw or np.inf)
-                hours = _spans(
-                    np.flatnonzero(periods == period), lambda a, b: f"{a:02}:00–{b + 1:02}:00"
-                )
-                row = hours, round(rate[month, period], 2), round(limit_kw, 1)
-                day_types[row] = (*day_types.get(row, ()), weekend)
-        for row, types in day_types.items():
-            months_by_row.setdefault((_DAY_TYPES[types], *row), []).append(month + 1)
-    rows = [(_spans(months, _month_span), *row) for row, months in months_by_row.items()]
+    rules, tariff, rows = design.controller, tariff_from(design.tariff), []
+    rate, dearness = demand_rate_by_month(tariff).round(2), dearness_by_month(tariff)
+    for price in np.unique(rate[dearness >= 0]):
+        limit_kw = rules.limit_kw + dearness[rate == price][0] * (
+            rules.dear_limit_kw - rules.limit_kw
+        )
+        limit_kw = round(min(limit_kw, design.site.grid.import_limit_kw or np.inf), 1)
+        wanted = [np.flatnonzero(by_period == price).tolist() for by_period in rate]
+        rows += [(*times, price, limit_kw) for times in times_of(tariff.demand_periods, wanted)]
     return pd.DataFrame(
         rows, columns=["months", "days", "hours_of_day", "demand_charge_usd_per_kw", "limit_kw"]
     )
-
-
-def _month_span(first: int, last: int) -> str:
-    return "–".join(calendar.month_abbr[month] for month in sorted({first, last}))
-
-
-def _spans(numbers: Iterable[int], name: Callable[[int, int], str]) -> str:
-    runs = [list(run) for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])]
-    return ", ".join(name(run[0][1], run[-1][1]) for run in runs)

@@ -4,9 +4,11 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from chargeplan.schema import Positive
+from chargeplan.schema import Plain, Positive
 from chargeplan.site.settings import SiteDescription
 from chargeplan.studies.core.settings import Cases, SolverSettings, StudySettings
+
+INPUT_KINDS = ("sessions", "load", "weather", "prices", "tariff", "other_tariffs", "travel")
 
 
 class SiteSolver(SolverSettings):
@@ -28,3 +30,19 @@ class SiteSettings(SiteDescription, StudySettings):
     cases: Cases = {"recommended": {}}
 
     NOT_PER_CASE: ClassVar[set[str]] = StudySettings.NOT_PER_CASE | {"shortcut"}
+
+
+def record_settings(parameters: Plain) -> Plain:
+    """The settings on which the record depends, so that a change of price leaves it alone."""
+    keys = (
+        "step_minutes",
+        "seed",
+        "record",
+        "panel",
+        "new_site",
+        "coupling",
+        "measured_at",
+        "converters",
+    )
+    pv = SiteDescription().pv.model_dump() | {"existing_kw": parameters["pv"]["existing_kw"]}
+    return {key: parameters[key] for key in keys} | {"pv": pv}

@@ -1,63 +1,152 @@
 """The recommendation for a site."""
 
+from collections.abc import Iterator, Mapping
+
 import pandas as pd
 
-from chargeplan.report.formatting import dollars, purchase
-from chargeplan.report.sections import Story
-from chargeplan.site.year import most_added_demand
-from chargeplan.studies.site.caveats import assumptions, caveats
+from chargeplan.report.sections import Story, Table
+from chargeplan.report.workbook import Sheet
+from chargeplan.studies.core.tables import settings_rows
+from chargeplan.studies.site.assumptions import assumptions
+from chargeplan.studies.site.caveats import caveats
 from chargeplan.studies.site.findings import (
+    MANAGING,
     SiteResults,
     bills_of,
+    bought,
+    design_of,
+    in_brief,
+    is_short,
+    lost_time,
     main_case,
     main_settings,
     options_of,
     outcomes_of,
     schedule_of,
+    stored_table,
 )
+from chargeplan.studies.site.questions import answers, if_managed
+from chargeplan.tariffs.catalogue import tariff_from
+from chargeplan.tariffs.words import YEAR
 
-_MANAGING = {
-    "share": "slow the cars at peaks",
-    "schedule": "schedule each car's charging within its stay",
+_SHEETS = {
+    "options": "Options",
+    "choices": "Tariffs and connections",
+    "cash_flows": "Cash flows",
+    "bills": "Bills",
+    "sensitivity": "Sensitivity",
 }
 
 
 def headline_answer(results: SiteResults) -> Story:
     case, before = results.case(main_case(results)), outcomes_of(results).loc["before"]
+    when = "" if main_settings(results).new_site else " today"
     today = [
-        (dollars(before["bill_usd_per_year"]), "yearly bill today"),
-        (f"{before['peak_kw']:,.0f} kW", "peak demand today"),
+        (results.money(before["bill_usd_per_year"]), f"yearly bill{when}"),
+        (f"{before['peak_kw']:,.0f} kW", f"peak demand{when}"),
     ]
-    comparisons = [_if_managed(results, case), _against_ceiling(results, case)]
-    if case["shortfall_kwh_per_year"] >= 0.05 and case["status"] != "time_limit":
-        sentences, key_figures, comparisons = [_limit_too_low(results, case)], today, []
-    elif _bought(case) or case["management"] != "none" or case["delay_hours"]:
-        sentences = [_advice(results, case), _reason(results, case), _delivered(case, before)]
-        sentences += [_worst_month(results, case), _lost_time(results, case)]
+    contracts = _contracts(results, case)
+    if is_short(case) and case["status"] != "time_limit":
+        sentences, key_figures = [_limit_too_low(results, case)], today
+    elif in_brief(case) != "no equipment" or case["delay_hours"] or contracts:
+        sentences = [
+            _advice(results, case, bool(contracts)),
+            *contracts,
+            _reason(results, case),
+            _delivered(results, case, before),
+        ]
+        sentences += [_worst_month(results, case), lost_time(results, case)]
         key_figures = _key_figures(results, case)
     else:
-        sentences, key_figures = [_advice(results, case)], today
+        sentences, key_figures = [_advice(results, case, False)], today
+    warnings = list(caveats(results, case))
     return Story(
         title="Your site",
         question="What should this site buy?",
         answer=" ".join(filter(None, sentences)),
         key_figures=key_figures,
-        remarks=[*filter(None, comparisons), *caveats(results, case)],
+        remarks=[warning.text for warning in warnings],
+        answers=list(answers(results, case)),
         assumptions=assumptions(results, case),
+        remedies=[
+            *_remedies(results, case),
+            *(warning.remedy for warning in warnings if warning.remedy),
+        ],
+        has_appendix=True,
     )
 
 
-def _bought(row: pd.Series) -> str:
-    return purchase(row["battery_kwh"], row["battery_kw"], row["pv_kw"])
+def workbook(results: SiteResults, story: Story, tables: Mapping[str, Table]) -> list[Sheet]:
+    told = [
+        story.answer,
+        *story.remarks,
+        *(f"{question} {answer}" for question, answer in story.answers),
+    ]
+    return [
+        Sheet("Recommendation", told, tables["recommendation"].rows),
+        *(Sheet(name, [tables[key].note], tables[key].rows) for key, name in _SHEETS.items()),
+        Sheet("Assumptions", story.assumptions, settings_rows(main_settings(results))),
+    ]
+
+
+def _remedies(results: SiteResults, case: pd.Series) -> Iterator[str]:
+    settings = main_settings(results)
+    if case["status"] == "time_limit":
+        yield "To let the search finish, raise site.solver.time_limit_seconds."
+    elif is_short(case):
+        yield (
+            "To serve the site, raise site.grid.import_limit_kw, site.pv.max_kw or"
+            " site.battery.max_power_kw, or list site.grid.upgrades."
+        )
+    if settings.pv.min_kw:
+        yield "site.pv.min_kw sets the PV that must be bought."
+    managed = if_managed(results, case)
+    if (
+        managed is not None
+        and settings.charging.management == "none"
+        and managed["npv_usd"] >= case["npv_usd"] + 1
+    ):
+        yield f"To allow managed charging, set site.charging.management to {managed['management']}."
+    if pd.notna(case.get("cheapest_subscription_kw")):
+        yield "To size the design and the subscription together, set site.choose_capacity to true."
+    if not settings.coupling:
+        yield "If the wiring was inferred wrongly, set site.coupling to ac or dc."
+
+
+def _contracts(results: SiteResults, case: pd.Series) -> list[str]:
+    """What is to change beside the equipment."""
+    today, before_kw, steps = (
+        stored_table(results, "choices").iloc[0],
+        outcomes_of(results)["subscribed_kw"]["before"],
+        [],
+    )
+    if case["tariff"] != today["tariff"]:
+        steps.append(f"Switch to the tariff “{case['tariff']}”.")
+    if pd.notna(case["subscribed_kw"]) and case["subscribed_kw"] != before_kw:
+        steps.append(f"Subscribe {case['subscribed_kw']:,g} kW.")
+    grid = main_settings(results).grid
+    if grid.import_limit_kw is not None and (
+        grid.import_limit_kw != today["import_limit_kw"] or grid.connection_cost
+    ):
+        steps.append(
+            f"Get the {grid.import_limit_kw:,g} kW connection, for"
+            f" {results.money(grid.connection_cost)}."
+        )
+    elif grid.connection_cost:
+        steps.append(
+            f"The figures include {results.money(grid.connection_cost)} for the connection."
+        )
+    return steps
 
 
 def _limit_too_low(results: SiteResults, case: pd.Series) -> str:
     settings, schedule = main_settings(results), schedule_of(results)
     by_day_kw = schedule.groupby("day", observed=True)["grid_before_kw"].mean()
-    if settings.design:
-        finding = "The equipment in site.design does not serve this site"
-    else:
-        finding = "Nothing that was tried serves this site"
+    finding = (
+        "The given equipment does not serve this site"
+        if settings.design
+        else "Nothing that was tried serves this site"
+    )
     within = (
         ""
         if (limit_kw := settings.grid.import_limit_kw) is None
@@ -67,33 +156,32 @@ def _limit_too_low(results: SiteResults, case: pd.Series) -> str:
     when = "" if on_record else ", in the months that are filled in where the record has none"
     return (
         f"{finding}{within}. Demand averages {by_day_kw.mean():,.0f} kW, and {by_day_kw.max():,.0f}"
-        f" kW on the busiest day. The nearest design ({_bought(case) or 'no equipment'}) is"
-        f" {case['shortfall_kwh_per_year']:,.1f} kWh a year short{when}. Raise"
-        " site.grid.import_limit_kw, site.pv.max_kw or site.battery.max_power_kw. The rest of this"
-        " report is about that design, and is no advice to buy it."
+        f" kW on the busiest day. The nearest design ({bought(case) or 'no equipment'}) is"
+        f" {case['shortfall_kwh_per_year']:,.1f} kWh a year short{when}. The site needs a larger"
+        " connection, or room for more equipment. The rest of this report is about that design,"
+        " and is no advice to buy it."
     )
 
 
-def _advice(results: SiteResults, case: pd.Series) -> str:
-    settings, bought, managing = (
+def _advice(results: SiteResults, case: pd.Series, changes_contracts: bool) -> str:
+    settings, equipment, managing = (
         main_settings(results),
-        _bought(case),
-        _MANAGING.get(case["management"]),
+        bought(case),
+        MANAGING.get(case["management"]),
     )
     if settings.design:
         verdict = "pays" if case["npv_usd"] > 0 else "does not pay"
         how = f", if you {managing}" if managing else ""
-        return f"The equipment in site.design ({bought or 'none'}) {verdict} for itself{how}."
+        return f"The given equipment ({equipment or 'none'}) {verdict} for itself{how}."
     if case["status"] == "time_limit":
-        found = " and ".join(filter(None, [bought, managing and "managed charging"]))
-        so_far = (
-            f"The best so far is {found}."
-            if found
-            else "It had found no purchase that pays, but there may be one."
-        )
-        return f"The time limit ended the search; raise site.solver.time_limit_seconds. {so_far}"
-    if bought:
-        return f"Buy {bought}{f', and {managing}' if managing else ''}."
+        if in_brief(case) == "no equipment":
+            return (
+                "The time limit ended the search. It had found no purchase that pays, but there may"
+                " be one."
+            )
+        return f"The time limit ended the search. The best so far is {in_brief(case)}."
+    if equipment:
+        return f"Buy {equipment}{f', and {managing}' if managing else ''}.{_units(results, case)}"
     if managing:
         return f"Buy no equipment, and {managing}."
     if case["delay_hours"]:
@@ -101,9 +189,15 @@ def _advice(results: SiteResults, case: pd.Series) -> str:
             f"Buy no equipment, and slow the cars to keep the {settings.grid.import_limit_kw:,g} kW"
             " import limit."
         )
+    if changes_contracts:
+        return "Buy no battery or PV."
     if not (settings.pv.max_kw or "battery" in options_of(results).index):
-        return "The config allows neither a battery nor PV, so there is nothing to buy."
-    if pd.notna(case["ceiling_npv_usd"]) and case["ceiling_npv_usd"] < 1:
+        return "Neither a battery nor PV was allowed, so there is nothing to buy."
+    if (
+        pd.notna(case["ceiling_npv_usd"])
+        and case["ceiling_npv_usd"] < 1
+        and _ceiling_is_whole(results)
+    ):
         return (
             "Buy nothing. At these costs and on this tariff, no battery or PV pays for itself, even"
             " with perfect foresight."
@@ -115,62 +209,98 @@ def _advice(results: SiteResults, case: pd.Series) -> str:
     )
 
 
+def _ceiling_is_whole(results: SiteResults) -> bool:
+    """It carries no surplus over. Where nothing pays, that could matter only if prices change."""
+    tariff = tariff_from(design_of(results).tariff)
+    by_month = [
+        (tariff.rates_in(month).energy, tariff.energy_periods.used_in(month.month))
+        for month in YEAR
+    ]
+    return not tariff.carries_surplus or all(each == by_month[0] for each in by_month)
+
+
+def _units(results: SiteResults, case: pd.Series) -> str:
+    if not (unit := main_settings(results).battery.unit) or not case["battery_kwh"]:
+        return ""
+    count = round(case["battery_kwh"] / unit.battery_kwh)
+    return (
+        f" The battery is {count} unit{'s' if count > 1 else ''} of {unit.battery_kwh:,g} kWh and"
+        f" {unit.battery_kw:,g} kW."
+    )
+
+
 def _reason(results: SiteResults, case: pd.Series) -> str:
     """Where today's bill is not the real alternative."""
-    settings, rows = main_settings(results), outcomes_of(results)
+    settings, rows, money = main_settings(results), outcomes_of(results), results.money
     if settings.design:
-        others = options_of(results).query("management in ('none', @settings.charging.management)")
-        best = others.loc[others["npv_usd"].idxmax()]
-        if best["npv_usd"] > max(case["npv_usd"], 0) + 1:
-            return (
-                f"A better choice is {_bought(best) or 'managed charging alone'}, worth"
-                f" {dollars(best['npv_usd'])}."
-            )
-    elif rows["over_limit_kwh"]["before"] and _bought(case):
-        above = f"Today's demand is above the {settings.grid.import_limit_kw:,g} kW import limit"
-        if "nothing" not in rows.index:
+        others = options_of(results).drop(index="given")
+        others = others[
+            others["management"].isin(["none", settings.charging.management])
+            & ~others.apply(is_short, axis=1)
+        ]
+        if (
+            len(others)
+            and (best := others.loc[others["npv_usd"].idxmax()])["npv_usd"] > case["npv_usd"] + 1
+            and in_brief(best) != "no equipment"
+        ):
+            listed = " at the listed prices" if settings.design.price is not None else ""
+            return f"A better choice{listed} is {in_brief(best)}, worth {money(best['npv_usd'])}."
+    elif (
+        bought(case)
+        and (
+            schedule_of(results)["grid_before_kw"]
+            > (settings.grid.import_limit_kw or float("inf")) + 1e-4
+        ).any()
+    ):
+        above = (
+            f"Left alone, demand is above the {settings.grid.import_limit_kw:,g} kW import limit"
+        )
+        if "nothing" not in rows.index or not rows["delay_hours"]["nothing"]:
             return f"{above}, and this is the cheapest way found to keep it."
-        gain = dollars(case["npv_usd"] - rows["npv_usd"]["nothing"])
+        gain = money(case["npv_usd"] - rows["npv_usd"]["nothing"])
         return (
             f"{above}. Keeping it this way is worth {gain} more than only slowing the cars; the"
-            " figures below are against today."
+            " figures below are against a bill with no limit."
         )
     elif case["npv_usd"] < 0 and settings.pv.min_kw:
         return (
-            f"It does not pay for itself, but site.pv.min_kw requires {settings.pv.min_kw:,g} kW"
-            " of PV."
+            f"It does not pay for itself, but at least {settings.pv.min_kw:,g} kW of PV is"
+            " required."
         )
     return ""
 
 
-def _delivered(case: pd.Series, before: pd.Series) -> str:
-    saving, bill = case["bill_saving_usd_per_year"], dollars(before["bill_usd_per_year"])
+def _delivered(results: SiteResults, case: pd.Series, before: pd.Series) -> str:
+    saving, money = case["bill_saving_usd_per_year"], results.money
     effect = (
-        f"took {dollars(saving)} a year off"
-        if saving >= 0
-        else f"added {dollars(-saving)} a year to"
+        f"took {money(saving)} a year off" if saving >= 0 else f"added {money(-saving)} a year to"
     )
+    result = f"{effect} a bill of {money(before['bill_usd_per_year'])}"
+    if in_brief(case) == "no equipment" and not case["delay_hours"]:
+        return f"On the site's demand, that {result}."
     if case["held_out"]:
         return (
             "Simulated on months that were held back from the sizing, with a controller that needs"
-            f" no forecast, it {effect} a bill of {bill}."
+            f" no forecast, it {result}."
         )
     return (
         "This is untested, as the record is too short to hold any month back. Simulated on the"
-        f" days that it was sized on, it {effect} a bill of {bill}."
+        f" days that it was sized on, it {result}."
     )
 
 
 def _worst_month(results: SiteResults, case: pd.Series) -> str:
     if not case["held_out"]:
         return ""
+    money = results.money
 
     def effect(saving: float) -> str:
-        return f"saved {dollars(saving)}" if saving >= 0 else f"cost {dollars(-saving)} more"
+        return f"saved {money(saving)}" if saving >= 0 else f"cost {money(-saving)} more"
 
     month, saving = pd.Period(case["worst_month"]).strftime("%B %Y"), case["worst_month_saving_usd"]
-    bill = dollars(bills_of(results, "before")["total"][case["worst_month"]])
-    text = f"The worst recorded month, {month}, {effect(saving)} on its bill of {bill}"
+    bill = money(bills_of(results, "before")["total"][case["worst_month"]])
+    kind = "month" if main_settings(results).new_site else "recorded month"
+    text = f"The worst {kind}, {month}, {effect(saving)} on its bill of {bill}"
     if pd.notna(filled := case["worst_filled_saving_usd"]) and filled < saving:
         text += (
             ". Of the months that the record lacks, which are filled in, the worst"
@@ -179,75 +309,31 @@ def _worst_month(results: SiteResults, case: pd.Series) -> str:
     return f"{text}."
 
 
-def _lost_time(results: SiteResults, row: pd.Series) -> str:
-    if row["delay_hours_per_year"] < 0.05:
-        return ""
-    cost = dollars(main_settings(results).charging.delay_cost_per_hour)
-    return (
-        f"Drivers lose {row['delay_minutes_per_session']:,.1f} minutes a session on average, which"
-        f" the net present value counts at {cost} an hour."
-    )
-
-
 def _key_figures(results: SiteResults, case: pd.Series) -> list[tuple[str, str]]:
-    saving, years = case["bill_saving_usd_per_year"], case["payback_years"]
-    value = f"net present value over {main_settings(results).finance.lifetime_years} years"
+    saving, years, money = case["bill_saving_usd_per_year"], case["payback_years"], results.money
+    terms = main_settings(results).finance
+    value = f"net present value over {terms.lifetime_years} years"
     if case["held_out"]:
         value += (
-            f"; tests on different months gave {dollars(case['npv_low_usd'])} to"
-            f" {dollars(case['npv_high_usd'])}"
+            f"; tests on different months gave {money(case['npv_low_usd'])} to"
+            f" {money(case['npv_high_usd'])}"
         )
     scored = "on unseen months" if case["held_out"] else "untested"
     figures = [
-        (dollars(case["capital_usd"]), "capital cost"),
-        (dollars(abs(saving)), f"{'off' if saving >= 0 else 'added to'} the yearly bill, {scored}"),
-        (dollars(case["npv_usd"]), value),
+        (money(case["capital_usd"]), "capital cost"),
+        (money(abs(saving)), f"{'off' if saving >= 0 else 'added to'} the yearly bill, {scored}"),
+        (money(case["npv_usd"]), value),
     ]
     if case["capital_usd"]:
+        time = "never" if pd.isna(years) else f"{years:.1f} years" if years else "at once"
         figures.append(
-            ("never" if pd.isna(years) else f"{years:.1f} years", "payback, before interest")
+            (
+                time,
+                (
+                    "payback of your own money, after the loan's payments"
+                    if terms.loan
+                    else "payback, before interest"
+                ),
+            )
         )
     return figures
-
-
-def _if_managed(results: SiteResults, case: pd.Series) -> str:
-    options, settings = options_of(results), main_settings(results)
-    managed = options[options["management"] != "none"]
-    if (
-        managed.empty
-        or case["management"] != "none"
-        or settings.design
-        or case["status"] == "time_limit"
-    ):
-        return ""
-    best = managed.loc[managed["npv_usd"].idxmax()]
-    if (added := best["npv_usd"] - case["npv_usd"]) < 1:
-        return "Managed charging was tried too, and added nothing."
-    if settings.charging.management != "none":
-        return ""
-    return (
-        f"If you can {_MANAGING[best['management']]}, the net present value rises by"
-        f" {dollars(added)}, with {_bought(best) or 'no equipment'}. {_lost_time(results, best)} To"
-        f" allow it, set site.charging.management to {best['management']}."
-    )
-
-
-def _against_ceiling(results: SiteResults, case: pd.Series) -> str:
-    if pd.isna(case["ceiling_share"]):
-        return ""
-    settings = main_settings(results)
-    subject = "this equipment" if settings.design else "any equipment"
-    cars = "with cars scheduled" if settings.charging.management == "schedule" else "slowing no car"
-    text = (
-        f"With a perfect forecast, and {cars}, the net present value of {subject} would be at most"
-        f" {dollars(case['ceiling_npv_usd'])}."
-    )
-    if case["ceiling_share"] <= 0:
-        return text
-    rival = (
-        "This design" if case["ceiling_option"] == case["option"] else "The best such design here"
-    )
-    text += f" {rival} delivers {case['ceiling_share']:.0%} of that ceiling"
-    if most_added_demand(int(case["days"])) and case["battery_kwh"]:
-        text += f"; it is sized with caution, as the record has only {case['days']:,.0f} days"
-    return f"{text}."

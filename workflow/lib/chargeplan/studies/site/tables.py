@@ -4,37 +4,181 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from chargeplan.report.formatting import dollars
+from chargeplan.prices.market import zone_of
 from chargeplan.report.sections import Table
 from chargeplan.studies.site.findings import (
-    OUTCOMES,
     SiteResults,
     all_bills,
     bills_of,
     design_of,
     main_case,
     main_settings,
+    options_of,
+    outcome_names,
     outcomes_of,
     schedule_of,
     steps_over_limit,
+    stored_table,
 )
+from chargeplan.studies.site.inputs import sessions_of
 from chargeplan.studies.site.instructions import holds_a_limit, limits_of, rules_of
 
 _SIZES = ["battery_kwh", "battery_kw", "pv_kw"]
-KEY_COLUMNS = [
-    "status",
-    *_SIZES,
-    "management",
-    "capital_usd",
-    "bill_saving_usd_per_year",
-    "npv_usd",
-    "payback_years",
-]
+_RETURNS = ["capital_usd", "bill_saving_usd_per_year", "npv_usd", "payback_years"]
+KEY_COLUMNS = ["status", *_SIZES, "management", *_RETURNS]
 """What the report shows of each case and sweep point."""
 
 
-def _named(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows.rename(index=OUTCOMES).reset_index()
+def _named(results: SiteResults, rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.rename(index=outcome_names(results)).reset_index()
+
+
+def _telling(rows: pd.DataFrame, columns: list[str]) -> list[str]:
+    """Without the columns that are blank or zero throughout."""
+    return [column for column in columns if rows[column].dropna().any()]
+
+
+def recommendation(results: SiteResults) -> Table:
+    case, money = results.case(main_case(results)), results.money.currency
+    items = {
+        "Battery capacity": ("battery_kwh", "kWh"),
+        "Battery power": ("battery_kw", "kW"),
+        "New PV": ("pv_kw", "kW"),
+        "Managed charging": ("management", ""),
+        "Tariff": ("tariff", ""),
+        "Subscribed capacity": ("subscribed_kw", "kW"),
+        "Grid connection": ("import_limit_kw", "kW"),
+        "Capital cost": ("capital_usd", money),
+        "Bill before": ("grid_only_usd_per_year", f"{money} a year"),
+        "Bill after": ("bill_usd_per_year", f"{money} a year"),
+        "Saving": ("bill_saving_usd_per_year", f"{money} a year"),
+        "Upkeep": ("upkeep_usd_per_year", f"{money} a year"),
+        "Net present value": ("npv_usd", money),
+        "Net present value in the worst test": ("npv_low_usd", money),
+        "Net present value in the best test": ("npv_high_usd", money),
+        "Payback": ("payback_years", "years"),
+        "Internal rate of return": ("irr_percent", "%"),
+        "Break-even battery price": ("break_even_battery_price_usd", money),
+    }
+    if not case["battery_kwh"]:
+        del items["Break-even battery price"]
+    values = case.dropna().to_dict()
+    rows = [(item, values[key], unit) for item, (key, unit) in items.items() if key in values]
+    return Table(
+        "recommendation",
+        "The recommendation",
+        pd.DataFrame(rows, columns=["item", "value", "unit"]),
+        in_report=False,
+    )
+
+
+def options(results: SiteResults) -> Table:
+    case, rows = results.case(main_case(results)), options_of(results)
+    notes = pd.Series("", rows.index).mask(
+        ~rows["allowed"].astype(bool) & (rows["management"] != "none"), "If charging may be managed"
+    )
+    notes = notes.mask(rows.index == case["option"], "The answer above")
+    notes = notes.mask(rows["shortfall_kwh_per_year"] >= 0.05, "Does not serve the site")
+    scored = (
+        "months that it was not sized on" if case["held_out"] else "the days that it was sized on"
+    )
+    shown = _named(results, rows[_SIZES + _RETURNS].assign(note=notes)).rename(
+        columns={"outcome": "option"}
+    )
+    note = (
+        f"Each option has its own best sizes, and is scored on {scored}. NPV is the net present"
+        " value. A blank payback is never reached, or has nothing to pay back."
+    )
+    return Table(
+        "options", "The options", shown, note, in_report=not shown.empty, whole_numbers=True
+    )
+
+
+def choices(results: SiteResults) -> Table:
+    rows = stored_table(results, "choices")
+    further = [
+        "subscribed_kw",
+        "connection_cost_usd",
+        *_SIZES,
+        *_RETURNS[:3],
+        "shortfall_kwh_per_year",
+    ]
+    compared = [name for name in ("tariff", "import_limit_kw") if rows[name].nunique() > 1]
+    columns = [
+        "tariff",
+        "import_limit_kw",
+        *further,
+        "management",
+        "bill_with_no_equipment_usd_per_year",
+        "npv_with_no_equipment_usd",
+        "recommended",
+    ]
+    note = (
+        "Each has its own best design. Savings and values are against the bill on the present"
+        " tariff."
+    )
+    rows = rows[columns].infer_objects()
+    shown = [*compared, *_telling(rows, further), "recommended"]
+    return Table(
+        "choices",
+        "Tariffs and connections",
+        rows,
+        note,
+        in_report=len(rows) > 1,
+        shown=shown,
+        whole_numbers=True,
+    )
+
+
+def cash_flows(results: SiteResults) -> Table:
+    rows = stored_table(results, "cash_flows").round(2)
+    shown = _telling(
+        rows, list(rows.columns.drop(["year", "depreciation_usd", "loan_interest_usd"]))
+    )
+    note = (
+        "Money that comes in is positive. Year 0 is the purchase. The discounted column adds up to"
+        " the net present value"
+    )
+    note += (
+        "; it includes the drivers' time, which is not money paid."
+        if "drivers_time_usd" in shown
+        else "."
+    )
+    return Table(
+        "cash_flows",
+        "Cash flows by year",
+        rows,
+        note,
+        in_report=bool(shown),
+        shown=["year", *shown],
+        whole_numbers=True,
+    )
+
+
+def sensitivity(results: SiteResults) -> Table:
+    note = (
+        "One thing is changed at a time, for the same equipment and controller. The value is a"
+        " multiple of the study's, or the discount rate itself."
+    )
+    return Table(
+        "sensitivity",
+        "How the value moves",
+        stored_table(results, "sensitivity"),
+        note,
+        in_report=False,
+    )
+
+
+def drawn_sessions(results: SiteResults) -> Table | None:
+    """A new site's log, as `inputs.sessions` and `chargeplan replay` read one."""
+    settings = main_settings(results)
+    if not settings.new_site or (sessions := sessions_of(settings, results.data)) is None:
+        return None
+    rows = sessions[["energy_kwh", "power_kw"]].round(3)
+    for place, side in enumerate(("start", "end")):
+        clock = sessions[f"{side}_utc"].dt.tz_convert(zone_of(sessions))
+        rows.insert(place, side, clock.dt.strftime("%Y-%m-%d %H:%M:%S"))
+    return Table("sessions", "The drawn sessions", rows, in_report=False)
 
 
 def finances(results: SiteResults) -> Table:
@@ -55,13 +199,14 @@ def finances(results: SiteResults) -> Table:
     return Table(
         "finances",
         "What each choice costs and returns",
-        _named(outcomes_of(results)[shown + further]),
+        _named(results, outcomes_of(results)[shown + further]),
         "“Design, causal controller” is the headline's design; causal means that it cannot see"
         f" ahead. It and the options are scored {scored}. “Perfect foresight” knows every arrival,"
         " and cannot be built. Bills are the first year's, and capital is before any tax credit."
         " Only the net present value (NPV) counts the time that drivers lose. The cost per kWh"
         " spreads capital, upkeep and bills over the project. A blank payback is never reached.",
         shown=["outcome", *shown],
+        is_technical=True,
     )
 
 
@@ -75,11 +220,12 @@ def designs(results: SiteResults) -> Table:
     return Table(
         "designs",
         "The equipment of each choice",
-        _named(rows.round(1)),
+        _named(results, rows.round(1)),
         "The peak is the highest demand that the tariff's window sees. It, the drivers' delay and"
         " any energy that is short or over the limit are over the whole record, to which the sizes"
         " are fitted.",
         shown=["outcome", *rows.columns.drop(unused)],
+        is_technical=True,
     )
 
 
@@ -89,15 +235,30 @@ def controller(results: SiteResults) -> Table:
         "Earlier rules come first. None needs a forecast. The names in brackets are those of the"
         " exact settings in site/design.json."
     )
-    return Table("controller", "The controller to install", rows, note, in_report=not rows.empty)
+    return Table(
+        "controller",
+        "The controller to install",
+        rows,
+        note,
+        in_report=not rows.empty,
+        is_technical=True,
+    )
 
 
 def import_limits(results: SiteResults) -> Table:
     design = design_of(results)
     rows = limits_of(design)[: None if holds_a_limit(design) else 0]
-    note = "Hours that are not listed have no demand charge, and so no limit."
+    note = (
+        "The charge is for a kW held through the month. Hours that are not listed have none, and so"
+        " no limit."
+    )
     return Table(
-        "limits", "The import that the controller holds", rows, note, in_report=not rows.empty
+        "limits",
+        "The import that the controller holds",
+        rows,
+        note,
+        in_report=not rows.empty,
+        is_technical=True,
     )
 
 
@@ -116,6 +277,7 @@ def over_limit(results: SiteResults) -> Table:
         "Days on which the import limit is not kept",
         rows.reset_index(),
         in_report=0 < len(rows) <= 31,
+        is_technical=True,
     )
 
 
@@ -141,27 +303,21 @@ def bills(results: SiteResults) -> Table:
         if tested
         else ""
     )
-    difference = case["largest_bill_difference_usd"]
-    check = (
-        "equals it to the cent"
-        if difference < 0.005
-        else f"differs by up to {dollars(difference, 2)} a month"
-    )
     return Table(
         "bills",
         "Bills by month, before and after",
         pd.DataFrame(shown | further | tested).round(2).rename_axis("month").reset_index(),
-        f"“After” is with the headline's design, which was fitted to these months.{unseen} Each"
-        f" bill is computed from the schedule, and the search's own figure {check}. The energy"
-        " of a month with missing days is scaled up to the whole month.",
+        f"“After” is with the headline's design, which was fitted to these months.{unseen} The"
+        " energy of a month with missing days is scaled up to the whole month.",
         shown=["month", *shown, *tested],
+        whole_numbers=True,
     )
 
 
 def named_cases(results: SiteResults) -> Table:
     rows = results.named_cases()[["case", *KEY_COLUMNS]]
     note = "Each is fitted and scored by itself. The rest of this report is about the first."
-    return Table("cases", "Your cases", rows, note, in_report=len(rows) > 1)
+    return Table("cases", "Your cases", rows, note, in_report=len(rows) > 1, is_technical=True)
 
 
 def bill_parts(results: SiteResults) -> Table:
@@ -182,14 +338,20 @@ def _grid_load(name: str, column: str) -> Callable[[SiteResults], Table]:
 
 
 TABLES = (
+    recommendation,
+    options,
+    choices,
+    cash_flows,
+    bills,
+    sensitivity,
+    controller,
+    import_limits,
     finances,
     designs,
     named_cases,
-    bills,
-    controller,
-    import_limits,
     over_limit,
     bill_parts,
+    drawn_sessions,
     _grid_load("load_before", "grid_before_kw"),
     _grid_load("load_after", "grid_kw"),
 )

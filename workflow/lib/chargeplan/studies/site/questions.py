@@ -1,0 +1,333 @@
+"""The client's further questions, each answered in words where the study has asked it."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from chargeplan.site.year import most_added_demand
+from chargeplan.studies.site.findings import (
+    MANAGING,
+    SiteResults,
+    bought,
+    design_of,
+    in_brief,
+    is_short,
+    lost_time,
+    main_settings,
+    options_of,
+    outcomes_of,
+    stored_table,
+)
+from chargeplan.tariffs.catalogue import tariff_from
+
+Answers = Iterator[tuple[str, str]]
+
+
+def answers(results: SiteResults, case: pd.Series) -> Answers:
+    for question in (
+        _tariff,
+        _capacity,
+        _connection,
+        _other_cases,
+        _financing,
+        _managing,
+        _how_sure,
+        _ceiling,
+    ):
+        yield from question(results, case)
+
+
+def _worth(results: SiteResults, row: pd.Series) -> str:
+    if is_short(row):
+        return (
+            f"leaves the site {row['shortfall_kwh_per_year']:,.0f} kWh a year short, even with"
+            f" {in_brief(row)}"
+        )
+    return f"is worth {results.money(row['npv_usd'])} with {in_brief(row)}"
+
+
+def _tariff(results: SiteResults, case: pd.Series) -> Answers:
+    rows = stored_table(results, "choices")
+    best, today = rows[rows["recommended"]].iloc[0], rows["tariff"][0]
+    rows = rows[
+        rows["import_limit_kw"].isna() | (rows["import_limit_kw"] == best["import_limit_kw"])
+    ]
+    if len(rows) == 1:
+        return
+    verdict = f"Stay on “{today}”" if best["tariff"] == today else f"Switch to “{best['tariff']}”"
+    others = [
+        f"“{row['tariff']}” {_worth(results, row)}."
+        for _, row in rows[~rows["recommended"]].iterrows()
+    ]
+    bare = rows.loc[rows["bill_with_no_equipment_usd_per_year"].idxmin()]
+    yield (
+        "Which tariff should the site be on?",
+        (
+            f"{verdict}, which {_worth(results, best)}. {' '.join(others)} With no equipment, the"
+            f" lowest bill is on “{bare['tariff']}”, at"
+            f" {results.money(bare['bill_with_no_equipment_usd_per_year'])} a year. Ask the utility"
+            " whether the site qualifies; that was not checked."
+        ),
+    )
+
+
+def _capacity(results: SiteResults, case: pd.Series) -> Answers:
+    if pd.isna(subscribed_kw := case["subscribed_kw"]):
+        return
+    before_kw = outcomes_of(results)["subscribed_kw"]["before"]
+    if pd.isna(cheapest_kw := case.get("cheapest_subscription_kw")):
+        verb = "Keep" if subscribed_kw == before_kw else "Subscribe"
+        answer = f"{verb} {subscribed_kw:,g} kW. The bills include any months above that."
+        if pd.notna(before_kw) and before_kw != subscribed_kw:
+            answer += f" They are compared with {before_kw:,g} kW and nothing bought."
+    elif (saving := case["cheapest_subscription_saves_usd_per_year"]) >= 1:
+        answer = (
+            f"The figures here keep the present {subscribed_kw:,g} kW. At this design's peaks,"
+            f" {cheapest_kw:,g} kW would have cost {results.money(saving)} a year less."
+        )
+    else:
+        answer = (
+            f"Keep {subscribed_kw:,g} kW. At this design's peaks no other would have cost less."
+        )
+    yield "What capacity should it subscribe?", answer
+
+
+def _connection(results: SiteResults, case: pd.Series) -> Answers:
+    rows = stored_table(results, "choices")
+    rows = rows[rows["tariff"] == case["tariff"]]
+    if len(rows) == 1:
+        return
+    present, best = rows.iloc[0], rows[rows["recommended"]].iloc[0]
+
+    def told(row: pd.Series) -> str:
+        cost = (
+            f", for {results.money(row['connection_cost_usd'])},"
+            if row["connection_cost_usd"]
+            else ""
+        )
+        return f"A connection of {row['import_limit_kw']:,g} kW{cost} {_worth(results, row)}."
+
+    if is_short(best):
+        verdict = "Neither is enough."
+    elif best.name != present.name:
+        verdict = (
+            "It pays to have both."
+            if best["battery_kwh"]
+            else "No, the other connection is the better buy."
+        )
+    else:
+        verdict = "Yes." if best["battery_kwh"] else "Neither pays."
+    others = [told(row) for _, row in rows[~rows["recommended"]].iterrows()]
+    baseline = (
+        "Each value is against today's bill, as if there were no limit, so it may be negative."
+    )
+    yield (
+        "Is a battery cheaper than a larger grid connection?",
+        " ".join([verdict, told(best), *others, baseline]),
+    )
+
+
+def _other_cases(results: SiteResults, case: pd.Series) -> Answers:
+    own = results.settings_of(case["case"])
+    for _, row in results.named_cases().iloc[1:].iterrows():
+        settings, name = results.settings_of(row["case"]), row["case"].replace("_", " ")
+        changed = {key for key, value in settings if value != getattr(own, key)}
+        scale, money = settings.record.demand_scale, results.money
+        figures = (
+            f"costs {money(row['capital_usd'])}, takes {money(row['bill_saving_usd_per_year'])} a"
+            f" year off a bill of {money(row['grid_only_usd_per_year'])}, and is worth"
+            f" {money(row['npv_usd'])}"
+        )
+        if is_short(row):
+            answer = (
+                f"With {in_brief(row)}, the site is {row['shortfall_kwh_per_year']:,.0f} kWh a year"
+                " short."
+            )
+        elif settings.design:
+            answer = f"The quote is for {bought(row) or 'no equipment'}. It {figures}."
+            if changed == {"design"}:
+                gap = row["npv_usd"] - case["npv_usd"]
+                answer += (
+                    f" That is {money(abs(gap))} {'more' if gap > 0 else 'less'} than the answer"
+                    " above."
+                )
+        elif in_brief(row) == "no equipment" and abs(row["npv_usd"]) < 1:
+            answer = f"Then buy nothing. The bill is {money(row['grid_only_usd_per_year'])} a year."
+        else:
+            answer = f"Then the best is {in_brief(row)}. It {figures}."
+        if changed == {"design"} and settings.design:
+            yield f"Is “{name}” a good offer?", answer
+        elif (
+            changed == {"record"}
+            and settings.record.model_copy(update={"demand_scale": own.record.demand_scale})
+            == own.record
+        ):
+            yield (
+                f"What if charging demand is {scale / own.record.demand_scale:.3g} times as high?",
+                answer,
+            )
+        else:
+            yield f"What about the case “{name}”?", answer
+
+
+def _financing(results: SiteResults, case: pd.Series) -> Answers:
+    flows, money, terms = (
+        stored_table(results, "cash_flows"),
+        results.money,
+        main_settings(results).finance,
+    )
+    start = flows.iloc[0]
+    sources = {
+        "a grant": start["grant_usd"],
+        "a tax credit": start["tax_credit_usd"],
+        "a loan": start["loan_usd"],
+    }
+    parts = [f"{name} covers {money(amount)}" for name, amount in sources.items() if amount]
+    sentences = []
+    if parts:
+        own = -start["cash_flow_usd"]
+        left = (
+            f"leaves {money(own)} of your own money"
+            if own >= 0
+            else f"is {money(-own)} more than is needed"
+        )
+        sentences.append(
+            f"Of the {money(case['capital_usd'])}, {', and '.join(parts)}. That {left}."
+        )
+    if start["loan_usd"] and terms.loan:
+        sentences.append(
+            f"The loan costs {money(-flows['loan_usd'][1])} a year for {terms.loan.years} years."
+        )
+    sentences += [
+        f"A replacement costs {money(-cost)} in year {year}."
+        for year, cost in flows[["year", "replacement_usd"]].itertuples(index=False)
+        if cost
+    ]
+    if flows["income_tax_usd"].any():
+        tax = -flows["income_tax_usd"].sum()
+        sentences.append(
+            f"Income tax {'rises' if tax > 0 else 'falls'} by {money(abs(tax))} over the project."
+            " The value and the payback are after it."
+        )
+    if sentences:
+        yield "How is it paid for?", " ".join(sentences)
+
+
+def if_managed(results: SiteResults, case: pd.Series) -> pd.Series | None:
+    """The best option with managed charging, where the headline's has none."""
+    options = options_of(results)
+    managed = options[options["management"] != "none"]
+    is_open = (
+        case["management"] == "none"
+        and not main_settings(results).design
+        and case["status"] != "time_limit"
+    )
+    return managed.loc[managed["npv_usd"].idxmax()] if is_open and len(managed) else None
+
+
+def _managing(results: SiteResults, case: pd.Series) -> Answers:
+    if (best := if_managed(results, case)) is None or is_short(case):
+        return
+    question = "Would managing the charging help?"
+    if (added := best["npv_usd"] - case["npv_usd"]) < 1:
+        yield question, "No. It was tried too, and added nothing."
+    elif main_settings(results).charging.management == "none":
+        yield (
+            question,
+            f"Yes. If you can {MANAGING[best['management']]}, the net present value rises by"
+            f" {results.money(added)}, with {bought(best) or 'no equipment'}."
+            f" {lost_time(results, best)}".strip(),
+        )
+
+
+def _how_sure(results: SiteResults, case: pd.Series) -> Answers:
+    if is_short(case):
+        return
+    rows, money, sentences = stored_table(results, "sensitivity"), results.money, []
+    if case["capital_usd"] or abs(case["npv_usd"]) >= 1:
+        worst = rows.loc[rows["npv_usd"].idxmin()]
+        sentences.append(
+            f"With one thing changed at a time, the value runs from {money(worst['npv_usd'])} to"
+            f" {money(rows['npv_usd'].max())}. The lowest is with {change_in_words(worst)}."
+        )
+        sentences += [
+            f"With {change_in_words(row)}, the site is {row['shortfall_kwh_per_year']:,.0f} kWh a"
+            " year short."
+            for _, row in rows.iterrows()
+            if is_short(row)
+        ]
+    if text := " ".join([*sentences, _break_even(results, case)]).strip():
+        yield "How sure is it?", text
+
+
+DRIVERS = {
+    "demand": "charging demand",
+    "equipment": "equipment prices",
+    "tariff": "electricity prices",
+    "discount_rate": "discount rate",
+}
+
+
+def change_in_words(row: pd.Series) -> str:
+    if row["driver"] == "discount_rate":
+        return f"a discount rate of {100 * row['value']:.3g}%"
+    return (
+        f"{DRIVERS[row['driver']]} {abs(row['value'] - 1):.0%}"
+        f" {'higher' if row['value'] > 1 else 'lower'}"
+    )
+
+
+def _break_even(results: SiteResults, case: pd.Series) -> str:
+    if pd.isna(case.get("battery_option")):
+        return ""
+    money, battery = results.money, options_of(results).loc[case["battery_option"]]
+    even, useful = case["break_even_battery_price_usd"], case["highest_useful_battery_price_usd"]
+
+    def price(amount: float) -> str:
+        return f"{money(amount)} ({money(amount / battery['battery_kwh'])} per kWh)"
+
+    if not case["battery_kwh"]:
+        best = (
+            f"The best battery found, of {battery['battery_kwh']:,.0f} kWh, costs"
+            f" {price(case['battery_price_usd'])} installed."
+        )
+        return (
+            f"{best} It would not pay even if it were free."
+            if pd.isna(useful)
+            else f"{best} It would be worth buying below {price(useful)}."
+        )
+    text = f"The battery costs {price(case['battery_price_usd'])} installed."
+    if pd.notna(even):
+        text += f" The design breaks even if it costs {price(even)}."
+    if pd.notna(useful) and not abs(useful - even) < 1:
+        text += f" Above {price(useful)}, it is better to do without a battery."
+    return text
+
+
+def _ceiling(results: SiteResults, case: pd.Series) -> Answers:
+    if pd.isna(case["ceiling_share"]) or is_short(case):
+        return
+    settings = main_settings(results)
+    subject = "this equipment" if settings.design else "any equipment"
+    if len(stored_table(results, "choices")) > 1:
+        subject += " on this tariff and connection"
+    terms = (
+        "with cars scheduled" if settings.charging.management == "schedule" else "slowing no car"
+    )
+    if tariff_from(design_of(results).tariff).carries_surplus:
+        terms += " and carrying no exports into later months"
+    text = (
+        f"With a perfect forecast, {terms}, the net present value of {subject} would be at most"
+        f" {results.money(case['ceiling_npv_usd'])}."
+    )
+    if case["ceiling_share"] > 0:
+        rival = (
+            "this design"
+            if case["ceiling_option"] == case["option"]
+            else "the best such design here"
+        )
+        text += f" On those terms, {rival} delivers {case['ceiling_share']:.0%} of that ceiling"
+        if most_added_demand(int(case["days"])) and case["battery_kwh"]:
+            text += f"; it is sized with caution, as the record has only {case['days']:,.0f} days"
+        text += "."
+    yield "Could anything do better?", text
