@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from chargeplan.errors import InputError
+from chargeplan.readers.parsing.files import Member
 from chargeplan.readers.parsing.numbers import MISSING, parse_numbers
 from chargeplan.readers.parsing.reading import Reading
 from chargeplan.readers.parsing.series import HOUR, intervals
 from chargeplan.readers.parsing.stamps import ZONE_HOURS, parse_stamps
-from chargeplan.readers.parsing.table import RawTable, squash
+from chargeplan.readers.parsing.table import TEXT, RawTable, squash
+from chargeplan.readers.parsing.xml_stream import stream_xml, xml_head
 from chargeplan.readers.parsing.zones import series_to_utc
 from chargeplan.readers.sources import TableSource
 
@@ -73,6 +75,8 @@ class Operator:
     places: Callable[[RawTable], pd.Series | None]
     rows: Callable[[Sheet], pd.DataFrame]
     currency: str = "USD"
+    prepare: Callable[[RawTable], RawTable] = lambda table: table
+    """Applied to each file's table before they are joined, which keeps only the first title."""
 
     def is_header(self, cells: list[str]) -> bool:
         found = [squash(cell) for cell in cells]
@@ -148,6 +152,68 @@ def _ieso(sheet: Sheet) -> pd.DataFrame:
     return intervals(start, start + HOUR, sheet.numbers("HOEP"))
 
 
+def _ieso_dated(table: RawTable) -> RawTable:
+    """With a column for the delivery day, which IESO gives only in the title."""
+    if table.find("Delivery Date", "Date"):
+        return table
+    title = " ".join(cell for row in table.above for cell in row)
+    found = re.search(r"\bFOR\s+(\d{4})[/-](\d\d)[/-](\d\d)", title, re.IGNORECASE)
+    if not found or len(table.joined_names) > 1:
+        raise InputError(
+            f'{table.name}: no title such as "CREATED AT ... FOR 2025/06/15" gives the day of '
+            'each price. Keep that line, or add a column "Delivery Date".'
+        )
+    dates = pd.Series("-".join(found.groups()), table.cells.index, TEXT)
+    cells = table.cells.assign(**{"Delivery Date": dates})
+    return replace(table, cells=cells, header=[*table.header, "Delivery Date"])
+
+
+def _ieso_lmp(sheet: Sheet) -> pd.DataFrame:
+    table = _ieso_dated(sheet.table)
+    (stamps,) = sheet.stamps(table.column("Delivery Date", "Date"))
+    after_midnight = (sheet.ordinal(table.column("Delivery Hour"), 24) - 1) * HOUR
+    length = HOUR
+    if header := table.find("Interval"):
+        if (table.cells[header] == "").any():
+            raise InputError(
+                f"{sheet.reading.name}: hourly and real-time files are mixed. Give one kind."
+            )
+        length = _FIVE_MINUTES
+        after_midnight += (sheet.ordinal(table.cells[header], 12) - 1) * length
+    start = sheet.utc(stamps.assign(clock=stamps["clock"] + after_midnight, offset_hours=-5.0))
+    return intervals(start, start + length, sheet.numbers("LMP"))
+
+
+def ieso_zonal_table(member: Member) -> RawTable | None:
+    """IESO's XML report of the Ontario Zonal Price as a table of LMPs; None for other files."""
+    report = re.search(r'docid="(dahourly|realtime)ontariozonalprice"', xml_head(member))
+    if not report:
+        return None
+    if report[1] == "dahourly":
+        record, price = "hourlypricecomponents", "zonalprice"
+        columns = {"Delivery Hour": "pricinghour"}
+    else:
+        record, price = "zonalprice", "lmpcap"
+        columns = {"Delivery Hour": "deliveryhour", "Interval": "interval"}
+    columns |= {"Delivery Date": "deliverydate", "LMP": price}
+    latest: dict[str, str] = {}
+    rows: list[list[str]] = []
+
+    def closed(name: str, text: str) -> None:
+        if name == record:
+            rows.append([latest.get(element, "") for element in columns.values()])
+            latest.pop(price, None)
+        else:
+            latest[name] = text
+
+    stream_xml(member, lambda _name, _attributes: None, closed)
+    if not rows:
+        raise InputError(f"{member.name}: the report holds no prices. Download it again.")
+    cells = pd.DataFrame(rows, range(1, len(rows) + 1), list(columns))
+    cells = cells.assign(**{"Pricing Location": "Ontario"}).astype(TEXT)
+    return RawTable(member.name, cells, above=[], delimiter=",", header=list(cells.columns))
+
+
 def _header_starting(table: RawTable, start: str) -> str:
     return next(header for header in table.header if squash(header).startswith(start))
 
@@ -208,6 +274,15 @@ PRICE_OPERATORS = (
     ),
     Operator(
         "IESO", ("date", "hour", "hoep"), lambda _: "America/Toronto", lambda _: None, _ieso, "CAD"
+    ),
+    Operator(
+        "IESO",
+        ("deliveryhour", "pricinglocation", "lmp"),
+        lambda _: "America/Toronto",
+        lambda table: table.column("Pricing Location"),
+        _ieso_lmp,
+        "CAD",
+        _ieso_dated,
     ),
     Operator("ENTSO-E", ("mtu.*", "dayaheadprice.*"), _entsoe_zone, _entsoe_places, _entsoe, "EUR"),
 )
