@@ -145,6 +145,40 @@ def test_a_failure_leaves_no_file_and_shows_no_key(
     assert KEY not in str(refusal.value) + caplog.text
 
 
+def as_json(content):
+    return json.dumps(content).encode()
+
+
+@pytest.mark.parametrize(
+    ("status", "body", "said", "attempts"),
+    [
+        (
+            400,
+            as_json({"inputs": KEYS, "errors": ["No data.", "Bad wkt."]}),
+            "No data. Bad wkt.",
+            1,
+        ),
+        (403, as_json({"error": {"code": "X", "message": f"Bad key {KEY}"}}), "Bad key ***", 1),
+        (200, as_json({"error": {"message": "No such year"}}), "No such year", 1),
+        (400, b"Unknown:\r\n email=nobody%40example.org", "Unknown: email=***", 1),
+        (503, b"<html><style>p {}</style><p>Back at 9 &amp; 10</p></html>", "Back at 9 & 10", 4),
+        (404, b"word " * 1000, "word " * 79 + "...", 1),
+    ],
+    ids=["errors", "error", "status 200", "text", "page", "long"],
+)
+def test_a_failure_quotes_the_service(server, tmp_path, status, body, said, attempts):
+    with pytest.raises(ChargeplanError) as refusal:
+        fetched(server, tmp_path, "nsrdb", NSRDB, (status, body, 0))
+    assert f'It said: "{said}"\n' in str(refusal.value)
+    assert len(server.requests) == attempts
+
+
+def test_an_unknown_label_is_named_and_asked_for_once(server, tmp_path):
+    with pytest.raises(ChargeplanError, match='URDB has no tariff with the label "ab12"'):
+        fetched(server, tmp_path, "urdb", {"label": "ab12"}, as_json({"items": []}))
+    assert (len(server.requests), list(tmp_path.iterdir())) == (1, [])
+
+
 def test_a_missing_key_is_named(server, tmp_path, monkeypatch):
     monkeypatch.delenv("NLR_API_KEY")
     with pytest.raises(ChargeplanError, match="NLR_API_KEY is not set"):

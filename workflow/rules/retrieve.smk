@@ -12,13 +12,15 @@ for service, path in DOWNLOADS.items():
         log:
             f"<results>/logs/{path}.log",
         priority: 20
+        # The script tries again itself, and only where that can help.
+        retries: 0
         localrule: True
         conda:
             ENVIRONMENT
         threads: 1
         resources:
-            mem_mb=growing(1000),
-            runtime=growing(60),
+            mem_mb=1000,
+            runtime=60,
         params:
             service=service,
             addresses=plan.config.retrieve.of(service),

@@ -58,7 +58,7 @@ def _json_with(*keys: str) -> Check:
                 found = found[key]
         except (ValueError, KeyError, TypeError):
             found = None
-        return None if isinstance(found, list) and found else f'the reply lists no "{keys[-1]}"'
+        return None if isinstance(found, list) else f'the reply lists no "{keys[-1]}"'
 
     return check
 
@@ -109,6 +109,11 @@ def _urdb(client: Client, settings: RetrieveSettings, label: str) -> bytes:
     key = secret("OPENEI_API_KEY", "https://openei.org/services/api/signup/")
     query = {"version": 8, "format": "json", "detail": "full", "getpage": label, "api_key": key}
     reply = json.loads(client.get(settings.urdb_url, _json_with("items"), query))
+    if not reply["items"]:
+        raise InputError(
+            f'downloads/urdb/{label}.json: URDB has no tariff with the label "{label}". Copy the '
+            "label from the end of the address of the tariff's page at openei.org."
+        )
     # The rest of the reply may repeat the request, key and all.
     return json.dumps({"items": reply["items"]}, indent=1).encode()
 
