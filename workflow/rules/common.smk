@@ -3,7 +3,10 @@ import sys
 import time
 from pathlib import Path
 
+from chargeplan.config.braces import without_braces
+from chargeplan.config.files import check_config_file, in_utf8, original_of
 from chargeplan.config.root import REPORTED, STUDIES
+from chargeplan.errors import InputError
 from chargeplan.locations import RESOURCES, ROOT
 from chargeplan.pipeline.digest import code_digest
 from chargeplan.pipeline.locks import guard_locks
@@ -12,6 +15,7 @@ from chargeplan.readers.catalogue import KINDS
 from chargeplan.retrieve.settings import DOWNLOADS
 from chargeplan.studies.site.settings import record_settings
 
+DEFAULT_CONFIG = ROOT / "config" / "config.yaml"
 ENVIRONMENT = str(ROOT / "workflow" / "envs" / "chargeplan.yaml")
 REPORT = ["<results>/report.html", "<results>/published.csv"]
 STARTED = time.time()
@@ -22,6 +26,27 @@ wildcard_constraints:
     scope="|".join(["", *(f"{study}/" for study in STUDIES)]),
     member=r"[a-z0-9-]+",
     batch=r"(named|sweep)-[\w-]+",
+
+
+class WorkflowPlan(JobPlan):
+    """Gives the user's files by names that a rule can take as input."""
+
+    def __init__(self, config, config_files):
+        super().__init__(config, [original_of(Path(path)) for path in config_files])
+        for member in self.members.values():
+            member["files"] = list(map(without_braces, member["files"]))
+
+    def files(self, scope, kind):
+        return list(map(without_braces, super().files(scope, kind)))
+
+
+def check_config_files():
+    """Plain `snakemake` has checked none of their limits."""
+    try:
+        for path in (DEFAULT_CONFIG, *workflow.overwrite_configfiles):
+            check_config_file(path)
+    except InputError as error:
+        sys.exit(str(error))
 
 
 def growing(amount):

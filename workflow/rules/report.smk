@@ -20,7 +20,8 @@ rule build_report:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
-        title=plan.config.report.title,
+        # In a plain string, Snakemake would take braces for wildcards.
+        title=lambda wildcards: plan.config.report.title,
         order=list(REPORTED),
         code=code_digest("build_report"),
     script:

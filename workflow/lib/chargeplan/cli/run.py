@@ -5,9 +5,8 @@ import os
 import sys
 from pathlib import Path
 
-from chargeplan.errors import InputError
+from chargeplan.config.files import check_config_file, in_utf8
 from chargeplan.locations import ROOT
-from chargeplan.readers.parsing.documents import read_document
 
 _CHOOSES_CORES = ("-c", "-j", "--cores", "--jobs", "--profile", "--workflow-profile")
 
@@ -31,15 +30,13 @@ def snakemake_arguments(given: list[str]) -> list[str]:
             if arguments[-1] != flag and not Path(argument).suffix:
                 arguments.insert(0, argument)  # a target, which Snakemake would take for a file
                 continue
-            argument = _packaged(argument, "config")
-            _check_config_file(Path(argument))
+            argument = _readable_config(_packaged(argument, "config"))
         elif flag == "--profile" == arguments[-1]:
             argument = _packaged(argument, "workflow/profiles")
         arguments.append(argument)
     # The file that `chargeplan init` writes. Given last, it cannot swallow a target.
     if Path("config.yaml").is_file() and not any(a.startswith("--configfile") for a in given):
-        _check_config_file(Path("config.yaml"))
-        arguments += ["--configfile", "config.yaml"]
+        arguments += ["--configfile", _readable_config("config.yaml")]
     cores = [] if any(a.startswith(_CHOOSES_CORES) for a in given) else ["--cores", "all"]
     return [*cores, "--snakefile", str(ROOT / "workflow" / "Snakefile"), *arguments]
 
@@ -52,7 +49,6 @@ def _packaged(name: str, folder: str) -> str:
     return name
 
 
-def _check_config_file(path: Path) -> None:
-    """Snakemake shows a traceback for a missing or malformed file, and loses a repeated key."""
-    if not isinstance(read_document(path), dict):
-        raise InputError(f"{path}: a config holds keys and values, such as `seed: 1`. Correct it.")
+def _readable_config(name: str) -> str:
+    check_config_file(Path(name))
+    return str(in_utf8(Path(name)))

@@ -2,24 +2,59 @@
 
 import glob
 import os
+import re
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, Field, model_validator
 
-from chargeplan.errors import InputError, suggest
+from chargeplan.errors import InputError
 from chargeplan.schema import Strict
+
+_NAME_A_PLACE = "Name the zone by its city, such as America/Denver or Europe/Berlin, or give UTC."
+_ZONES_BY_CUSTOM = {
+    "p[sd]?t|pacific": "America/Los_Angeles",
+    "m[sd]?t|mountain": "America/Denver, or America/Phoenix in Arizona",
+    "c[sd]?t|central": "America/Chicago, or Asia/Shanghai in China",
+    "e[sd]?t|eastern": "America/New_York",
+    "bst": "Europe/London",
+    "ces?t|mes?z": "Europe/Berlin",
+    "ist": "Asia/Kolkata, Europe/Dublin or Asia/Jerusalem",
+    "ae[sd]t": "Australia/Sydney, or Australia/Brisbane in Queensland",
+}
 
 
 def check_timezone(name: str) -> str:
     try:
         ZoneInfo(name)
     except (KeyError, ValueError, OSError):
-        hint = suggest(name, sorted(available_timezones()), most=0)
-        hint = hint if hint.startswith("Did") else "Give a name such as America/Denver or UTC."
-        raise ValueError(f'"{name}" is not a time zone. {hint}') from None
+        raise ValueError(f'"{name}" is not a time zone. {_timezone_hint(name)}') from None
     return name
+
+
+def _timezone_hint(name: str) -> str:
+    """Spelling is a guide to places only: PST is close to HST, and UTC+1 to UTC."""
+    text = name.strip().lower().replace(" ", "_")
+    if offset := re.fullmatch(r"(?:utc|gmt)?_?([+-]\d\d?)(?::?00)?", text):
+        fixed = f"Etc/GMT{-int(offset[1]):+d}"
+        if fixed in available_timezones():
+            return (
+                f"{_NAME_A_PLACE} For a clock that never changes, give {fixed}, whose sign is "
+                "reversed by convention."
+            )
+    for pattern, zones in _ZONES_BY_CUSTOM.items():
+        if re.fullmatch(rf"(?:{pattern})(?:(?:_standard|_daylight)?_time)?", text):
+            return f"Did you mean {zones}?"
+    region, _, city = text.rpartition("/")
+    places = {
+        zone.rpartition("/")[2].lower(): zone
+        for zone in sorted(available_timezones(), reverse=True)
+        if "/" in zone and zone.lower().startswith(region[:2]) and not zone.startswith("Etc/")
+    }
+    near = get_close_matches(city, places, n=1, cutoff=0.8)
+    return f'Did you mean "{places[near[0]]}"?' if near else _NAME_A_PLACE
 
 
 Timezone = Annotated[str, AfterValidator(check_timezone)]
