@@ -85,9 +85,16 @@ def test_real_short_files(real_data, name, rows, wh_per_m2):
     assert (summary["rows"], round(1000 * summary["ghi_kwh_per_m2"], 1)) == (rows, wh_per_m2)
 
 
+@pytest.mark.parametrize("missing", ["dni_w_per_m2", "dhi_w_per_m2"])
+def test_one_missing_part_of_the_light_is_the_rest_of_the_global(missing):
+    weather = read_weather(None).assign(**{missing: float("nan")})
+    assert yearly_kwh(weather, "perez") == pytest.approx(1470.1, rel=0.005)
+    assert pv_output(weather, PanelSettings()).attrs["notes"] == []
+
+
 @pytest.mark.parametrize(("latitude", "equator", "pole"), [(36, 180, 0), (-36, 0, 180)])
 def test_panels_face_the_equator(latitude, equator, pole):
-    weather = read_weather(None).assign(dni_w_per_m2=float("nan"))
+    weather = read_weather(None).assign(dni_w_per_m2=float("nan"), dhi_w_per_m2=float("nan"))
     weather.attrs["latitude"] = latitude
     default, towards, away = (
         pv_output(weather, PanelSettings(azimuth_degrees=azimuth))["pv_kw_per_kw"].sum()

@@ -9,6 +9,8 @@ from chargeplan.solar.settings import PanelSettings
 
 _ALBEDO = 0.2
 _DAYLIGHT_W_PER_M2 = 10
+_LOWEST_COS_ZENITH = 0.065
+_STRONGEST_BEAM_W_PER_M2 = 1100
 _MOST_NOON_ERROR_MINUTES = 45
 
 
@@ -20,11 +22,7 @@ def pv_output(weather: pd.DataFrame, panel: PanelSettings) -> pd.DataFrame:
         times, attrs["latitude"], attrs["longitude"], attrs["altitude_m"]
     )
     ghi, dni, dhi = (weather[f"{name}_w_per_m2"].set_axis(times) for name in ("ghi", "dni", "dhi"))
-    notes, unsplit = [], dni.isna() | dhi.isna()
-    if unsplit.any():
-        split = pvlib.irradiance.erbs(ghi, sun["zenith"], times)
-        dni, dhi = dni.mask(unsplit, split["dni"]), dhi.mask(unsplit, split["dhi"])
-        notes.append(f"Direct and diffuse light were estimated (Erbs) in {unsplit.sum():,} steps.")
+    dni, dhi, notes = _direct_and_diffuse(ghi, dni, dhi, sun["zenith"])
     towards_equator = 180 if attrs["latitude"] >= 0 else 0
     suited_tilt = 3.7 + 0.69 * abs(attrs["latitude"])
     on_panel = pvlib.irradiance.get_total_irradiance(
@@ -55,6 +53,23 @@ def pv_output(weather: pd.DataFrame, panel: PanelSettings) -> pd.DataFrame:
         "notes": notes,
     }
     return pv
+
+
+def _direct_and_diffuse(
+    ghi: pd.Series, dni: pd.Series, dhi: pd.Series, zenith_degrees: pd.Series
+) -> tuple[pd.Series, pd.Series, list[str]]:
+    """If one is missing it is the rest of the global light; if both are, they are modelled."""
+    cos_zenith = np.cos(np.radians(zenith_degrees)).clip(lower=0)
+    unsplit = dni.isna() & dhi.isna()
+    dhi = dhi.fillna((ghi - dni * cos_zenith).clip(lower=0))
+    # Dividing by the height of a sun at the horizon would magnify any error without limit.
+    beam_w_per_m2 = (ghi - dhi).clip(lower=0) / cos_zenith.clip(lower=_LOWEST_COS_ZENITH)
+    dni = dni.fillna(beam_w_per_m2.clip(upper=_STRONGEST_BEAM_W_PER_M2).where(cos_zenith > 0, 0))
+    if not unsplit.any():
+        return dni, dhi, []
+    split = pvlib.irradiance.erbs(ghi, zenith_degrees, ghi.index)
+    note = f"Direct and diffuse light were estimated (Erbs) in {unsplit.sum():,} steps."
+    return dni.mask(unsplit, split["dni"]), dhi.mask(unsplit, split["dhi"]), [note]
 
 
 def _require_complete(weather: pd.DataFrame) -> None:
