@@ -13,7 +13,7 @@ seed: 0
 inputs:
   # A trip file of NHTS 2009, 2017 or 2022. By default the 2022 survey's statistics serve.
   travel: null
-  # A TMY3, NSRDB, MIDC or EPW file. By default it is Greensboro's typical year.
+  # A weather file, in a format of docs/inputs.md. By default it is Greensboro's typical year.
   weather: null
   # A file of day-ahead or other energy prices. By default each study has its own.
   prices: null

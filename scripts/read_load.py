@@ -1,5 +1,5 @@
 from chargeplan.pipeline.jobs import announce, job
-from chargeplan.readers.intervals import read_load
+from chargeplan.readers.load import read_load
 from chargeplan.readers.sources import TableSource
 from chargeplan.storage import write_table
 

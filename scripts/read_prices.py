@@ -1,5 +1,5 @@
 from chargeplan.pipeline.jobs import announce, job
-from chargeplan.readers.intervals import read_prices
+from chargeplan.readers.prices import read_prices
 from chargeplan.readers.sources import TableSource
 from chargeplan.storage import write_table
 

@@ -8,7 +8,7 @@ inputs:
   # A rate from the OpenEI Utility Rate Database, or one typed from a bill like sample_offer.yaml.
   tariff: {path: sample_tariff.json}
   # other_tariffs: [sample_offer.yaml] # tariffs that the site could take instead
-  # TMY3, NSRDB, MIDC or EPW. Without it, PV is judged on Greensboro, North Carolina.
+  # EPW, PVGIS, NSRDB and others. Without it, PV is judged on Greensboro, North Carolina.
   # weather: {path: nsrdb_2023.csv}
 
 site:

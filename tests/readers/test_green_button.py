@@ -86,7 +86,7 @@ def test_the_samples():
     assert (sum(net_kwh(flows)), flows.timezone) == (pytest.approx(1032.386), "America/New_York")
     assert flows.rows["end"].max() == pd.Timestamp("2024-01-17 05:00Z")
     flows, _ = read_file(LAYOUTS / "duke_espi.xml")
-    assert (sum(net_kwh(flows)), flows.timezone) == (pytest.approx(595.64), None)
+    assert (sum(net_kwh(flows)), flows.timezone) == (pytest.approx(595.64), "UTC")
     assert flows.rows["end"].max() == pd.Timestamp("2023-02-15 00:00Z")
     assert not green_button.recognises(members([LAYOUTS / "nem12.csv"])[0])
 

@@ -14,7 +14,7 @@ import pytest
 
 from chargeplan.api import InputError, read_input
 from chargeplan.readers.parsing import files
-from chargeplan.readers.parsing.headers import words
+from chargeplan.readers.parsing.vocabulary import words
 
 FILES = Path(__file__).parents[1] / "files"
 SAMPLES = {

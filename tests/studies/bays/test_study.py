@@ -8,7 +8,8 @@ import pytest
 from chargeplan.cli.main import main
 from chargeplan.data import Data
 from chargeplan.errors import InputError
-from chargeplan.readers.intervals import read_load, read_prices
+from chargeplan.readers.load import read_load
+from chargeplan.readers.prices import read_prices
 from chargeplan.readers.sources import TableSource
 from chargeplan.schema import merged
 from chargeplan.storage import write_table

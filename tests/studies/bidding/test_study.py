@@ -8,7 +8,7 @@ from chargeplan.data import Data, prepared_with
 from chargeplan.demand.fleet import daily_profiles_kw
 from chargeplan.demand.generator import generate_travel
 from chargeplan.errors import InputError
-from chargeplan.readers.intervals import read_prices
+from chargeplan.readers.prices import read_prices
 from chargeplan.readers.sources import TableSource
 from chargeplan.scenarios import representative_days
 from chargeplan.schema import merged

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from chargeplan.errors import InputError
-from chargeplan.readers.intervals import read_prices
+from chargeplan.readers.prices import read_prices
 from chargeplan.readers.sources import TableSource
 from chargeplan.studies.dispatch.inputs import build_price_days, typical_prices
 from chargeplan.studies.dispatch.settings import PriceSettings

@@ -7,7 +7,7 @@ from chargeplan.data import Data
 from chargeplan.errors import InputError
 from chargeplan.locations import RESOURCES
 from chargeplan.readers.arrivals import read_arrivals
-from chargeplan.readers.intervals import read_prices
+from chargeplan.readers.prices import read_prices
 from chargeplan.readers.sources import TableSource
 from chargeplan.schema import merged
 from chargeplan.storage import write_table

@@ -5,7 +5,7 @@ import argparse
 from chargeplan.cli.output import show, warn
 from chargeplan.cli.sources import flags_for_settings, source_from
 from chargeplan.money import Money
-from chargeplan.readers.intervals import read_load
+from chargeplan.readers.load import read_load
 from chargeplan.readers.sources import Source, TableSource
 from chargeplan.readers.tariff import outline_of, read_tariff
 from chargeplan.report.formatting import heading

@@ -30,13 +30,15 @@ def code_digest(script: str, *modules: str) -> str:
 
 @cache
 def _read(path: Path) -> tuple[str, list[Path]]:
-    """A file's hash, and the library files that it imports."""
+    """The hash of a file and of the data beside it, and the library files that it imports."""
     text = path.read_text(encoding="utf-8")
     modules = [
         module
         for package, names in _IMPORT.findall(text)
         for module in (package, *(f"{package}.{name}" for name in re.findall(r"\w+", names)))
     ]
+    if (data := path.with_suffix(".yaml")).exists():
+        text += data.read_text(encoding="utf-8")
     return hashlib.sha256(text.encode()).hexdigest(), list(filter(None, map(_file_of, modules)))
 
 
@@ -46,7 +48,9 @@ def _file_of(module: str) -> Path | None:
 
 @cache
 def _library_files() -> dict[str, Path]:
-    return {
-        ".".join(path.relative_to(LIBRARY.parent).with_suffix("").parts): path
-        for path in LIBRARY.rglob("*.py")
-    }
+    return {_module_of(path): path for path in LIBRARY.rglob("*.py")}
+
+
+def _module_of(path: Path) -> str:
+    parts = path.relative_to(LIBRARY.parent).with_suffix("").parts
+    return ".".join(parts).removesuffix(".__init__")

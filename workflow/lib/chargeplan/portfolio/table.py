@@ -8,12 +8,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import yaml
-
 from chargeplan.config.root import Common
 from chargeplan.errors import InputError, suggest
+from chargeplan.readers.parsing.documents import parse_short_yaml
 from chargeplan.readers.parsing.reading import Reading
-from chargeplan.readers.parsing.table import Layout, RawTable, joined, squash
+from chargeplan.readers.parsing.table import Layout, RawTable, joined
+from chargeplan.readers.parsing.vocabulary import squash
 from chargeplan.readers.sources import Inputs, Source, matching_files
 from chargeplan.schema import Plain, merged, validate
 from chargeplan.studies.core.sweeps import expand_cases
@@ -137,12 +137,7 @@ def _changes(given: Mapping[str, str], place: str) -> Iterator[Plain]:
             continue
         value: object = None if text == "null" else text
         if text.startswith(("[", "{")):
-            try:
-                value = yaml.safe_load(text)
-            except yaml.YAMLError:
-                raise InputError(
-                    f"{place}, {key}: {text} is not a list or a mapping in YAML. Correct it."
-                ) from None
+            value = parse_short_yaml(text, f"{place}, {key}")
         first, *rest = (f"inputs.{key}" if key.split(".")[0] in INPUT_KINDS else key).split(".")
         for part in reversed(rest):
             value = {part: value}

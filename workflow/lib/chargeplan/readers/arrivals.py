@@ -6,29 +6,27 @@ import numpy as np
 import pandas as pd
 
 from chargeplan.errors import InputError
-from chargeplan.readers.parsing.headers import candidates, named_columns, only, scorer, words
-from chargeplan.readers.parsing.numbers import MISSING, parse_numbers
-from chargeplan.readers.parsing.plain_series import has_clock
+from chargeplan.readers.parsing.cells import MISSING, has_clock
+from chargeplan.readers.parsing.headers import Rule, has_named_column, named_columns, only
+from chargeplan.readers.parsing.numbers import parse_numbers
 from chargeplan.readers.parsing.reading import Reading
 from chargeplan.readers.parsing.stamps import join_date_and_time, parse_stamps
-from chargeplan.readers.parsing.table import Layout, RawTable, joined, squash
+from chargeplan.readers.parsing.table import Layout, RawTable, joined
+from chargeplan.readers.parsing.vocabulary import words
 from chargeplan.readers.parsing.zones import by_offset
 from chargeplan.readers.sources import TableSource
 
-_ARRIVING = "arrivals?|arrives?|arrived|arriving|start|initial|ankunft|ankunftszeit"
-_LEAVING = "departure|depart|end|final|target|stop|handover"
-_CHARGE = "soc|so c|charge|level|ladezustand"
-_NOT_A_MOMENT = f"{_LEAVING}|{_CHARGE}|kwh|wh|energy|stay|duration|wait|waiting|zone|type"
+_ARRIVING = "arrive start initial"
+_LEAVING = "leave end target"
+_NOT_A_MOMENT = f"{_LEAVING} soc level kwh wh energy duration waiting zone kind"
 _MEANINGS = {
-    "arrival": scorer(
-        f"{_ARRIVING}|time|timestamp|datetime|minutes?|hour|zeit|uhrzeit", _ARRIVING, _NOT_A_MOMENT
-    ),
-    "date": scorer("date|day|datum", _ARRIVING, f"{_NOT_A_MOMENT}|time|minutes?|hour|of week"),
-    "soc": scorer(_CHARGE, f"{_ARRIVING}|soc|so c", f"{_LEAVING}|kwh?|wh|time|point|id|fee|cost"),
-    "needed_kwh": scorer("(?:need|needed|demand|required|requested) kwh|kwh (?:needed|required)"),
-    "cycles": scorer("cycles|cycle count|zyklen"),
-    "customer": scorer("customer|name|id|vehicle|plate|kunde", "customer|name", "station|site"),
-    "station": scorer("station|site|location"),
+    "arrival": Rule(f"{_ARRIVING} time minutes hour", _ARRIVING, _NOT_A_MOMENT),
+    "date": Rule("date", _ARRIVING, f"{_NOT_A_MOMENT} time minutes hour weekday"),
+    "soc": Rule("soc level", f"{_ARRIVING} soc", f"{_LEAVING} kw kwh wh time charger id cost"),
+    "needed_kwh": Rule("wanted power", along_with="kwh"),
+    "cycles": Rule("cycles"),
+    "customer": Rule("customer name id vehicle", "customer name", "station site"),
+    "station": Rule("station site"),
 }
 _CHARGES = ["soc", "needed_kwh"]
 _UNITS = {"fraction": 1, "percent": 100}
@@ -79,10 +77,9 @@ def read_arrivals(source: TableSource, setting: str = "inputs.arrivals") -> pd.D
 
 
 def _is_header(cells: list[str], source: TableSource) -> bool:
-    named = {squash(header) for header in source.columns.values()}
-    if named & set(map(squash, cells)):
+    if has_named_column(cells, source.columns):
         return sum(map(bool, cells)) > 1
-    has = {meaning for meaning, score in _MEANINGS.items() if candidates(cells, score)}
+    has = {meaning for meaning, rule in _MEANINGS.items() if rule.fitting(cells)}
     return bool(has & {"arrival", "date"} and has & set(_CHARGES))
 
 
@@ -96,14 +93,14 @@ class _Columns:
         table, given = self.table, self.source.columns
         named = named_columns(table.name, table.header, given, list(_MEANINGS), self.setting)
         if meaning in named:
-            return [named[meaning]]
-        free = [header for header in table.header if header not in named.values()]
+            return named[meaning]
+        free = [header for header in table.header if [header] not in named.values()]
         if meaning == "arrival":
             # A column of dates is the arrival only if there is no other.
-            dates = [header for header in free if _MEANINGS["date"](words(header))]
+            dates = [header for header in free if _MEANINGS["date"].score(header)]
             others = [header for header in free if header not in dates]
-            return candidates(others, _MEANINGS[meaning]) or candidates(dates, _MEANINGS["date"])
-        return candidates(free, _MEANINGS[meaning])
+            return _MEANINGS[meaning].best(others) or _MEANINGS["date"].best(dates)
+        return _MEANINGS[meaning].best(free)
 
     def one(self, meaning: str) -> str:
         return only(self.table.name, self.find(meaning), meaning, self.setting)

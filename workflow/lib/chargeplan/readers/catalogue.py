@@ -12,9 +12,9 @@ if TYPE_CHECKING:
 KINDS: dict[str, tuple[type[Source], str]] = {
     "travel": (Source, "travel"),
     "sessions": (SessionSource, "sessions"),
-    "load": (TableSource, "intervals"),
+    "load": (TableSource, "load"),
     "weather": (WeatherSource, "weather"),
-    "prices": (TableSource, "intervals"),
+    "prices": (TableSource, "prices"),
     "tariff": (Source, "tariff"),
     "arrivals": (TableSource, "arrivals"),
 }

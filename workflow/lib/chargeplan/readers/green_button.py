@@ -111,6 +111,7 @@ def read_flows(member: Member, reading: Reading) -> Flows:
     if _holds_clock_time(feed):
         zone = _settings(reading).timezone
         rows = _from_clock(rows, zone, reading)
+        zone = zone or "UTC"
     rows["end"] = rows["start"] + pd.to_timedelta(rows["seconds"].astype("int64"), unit="s")
     return Flows(rows[list(_no_rows().columns)], zone)
 
@@ -437,6 +438,10 @@ def _holds_clock_time(feed: Feed) -> bool:
 
 def _from_clock(rows: pd.DataFrame, zone: str | None, reading: Reading) -> pd.DataFrame:
     if zone is None:
+        reading.notes.append(
+            f"The stamps start at 00:00 UTC, and may be local time. Set {reading.setting}.timezone "
+            "to read them so."
+        )
         return rows
     reading.notes.append(
         f"The stamps start at 00:00 UTC, so they were read as the clock of {zone}."

@@ -1,158 +1,107 @@
-"""Prices and loads: one value per interval, from an operator's file or a plain table."""
+"""What the readers of prices and of loads share: finding the tables, and operators' files."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import pandas as pd
 
 from chargeplan.errors import InputError, listing
-from chargeplan.readers.operators import LOAD_OPERATORS, PRICE_OPERATORS, Operator, Sheet
-from chargeplan.readers.parsing.headers import Scorer, scorer, words
-from chargeplan.readers.parsing.plain_series import PlainSeries
+from chargeplan.readers.operators import Operator, Sheet, ieso_zonal_table
+from chargeplan.readers.parsing.files import Member
 from chargeplan.readers.parsing.reading import Reading
-from chargeplan.readers.parsing.series import assemble, hours_of
-from chargeplan.readers.parsing.table import Layout, RawTable, joined, squash
+from chargeplan.readers.parsing.series import assemble
+from chargeplan.readers.parsing.table import Layout, RawTable, joined
+from chargeplan.readers.parsing.vocabulary import squash
+from chargeplan.readers.plain.channels import PlainTable, Quantity, at_one_place, read_plain
 from chargeplan.readers.sources import TableSource
 
-_PRICE = scorer(
-    "price|prices|lmp|lbmp|spp|rate|tariff|cost|preis|prix|value|[km]wh",
-    better="price|lmp|lbmp|spp|[km]wh",
-    never="congestion|loss|losses|time|date",
-)
-_LOAD = scorer(
-    "load|demand|power|usage|consumption|energy|import|verbrauch|leistung|value|[km]?wh?",
-    better="load|demand|usage|consumption|import|net|[km]?wh?",
-    never="reactive|kvar|kvarh|kva|factor|cost|price|export|solar|pv|generation|max|peak|time|date",
-)
-_PER_MWH = {"per_mwh": 1.0, "per_kwh": 1000.0, "cents_per_kwh": 10.0}
-_KILO = {"kw": 1.0, "w": 1e-3, "mw": 1e3, "kwh": 1.0, "wh": 1e-3, "mwh": 1e3}
-_CENTS = {"cent", "cents", "ct", "c", "p", "pence", "rp", "øre", "ore", "öre"}
-_DEAREST_PER_MWH = 1e6
+PLAIN = "plain table"
 
 
 @dataclass(frozen=True)
-class _Series:
+class Series:
     intervals: pd.DataFrame
-    """With the file's own numbers under `value`."""
-    operator: Operator | None
-    units: set[str]
-    """The words of the value's header."""
-    attrs: dict[str, object]
+    """`start_utc`, `end_utc` and `value`."""
+    layout: str
+    zone: str | None
+    place: str | None
+    described: Mapping[str, object] = field(default_factory=dict)
+    """How the file was read, for the table's `attrs`."""
 
-
-def read_prices(source: TableSource, setting: str = "inputs.prices") -> pd.DataFrame:
-    """`start_utc`, `end_utc` and `price_per_mwh`. `attrs["timezone"]` is the local clock."""
-    reading = Reading(source, setting)
-    series = _read(reading, source, PRICE_OPERATORS, _PRICE, "a price")
-    factor = 1.0 if series.operator else _price_factor(reading, source, series.units)
-    prices = series.intervals.assign(price_per_mwh=series.intervals.pop("value") * factor)
-    if prices["price_per_mwh"].abs().max() > _DEAREST_PER_MWH:
-        raise InputError(
-            f"{reading.name}: a price of {prices['price_per_mwh'].abs().max():,.0f} per MWh is not "
-            f"believable. Correct it, or set {setting}.unit to one of: {listing(_PER_MWH)}."
-        )
-    currency = series.operator.currency if series.operator else None
-    return reading.finish(prices, _layout(series), currency=currency, **series.attrs)
-
-
-def read_load(source: TableSource, setting: str = "inputs.load") -> pd.DataFrame:
-    """`start_utc`, `end_utc` and the mean `load_kw`, which is negative when exporting."""
-    reading = Reading(source, setting)
-    series = _read(reading, source, LOAD_OPERATORS, _LOAD, "a power or an energy")
-    load = series.intervals.pop("value")
-    if not series.operator:
-        stated = {source.unit.lower()} if source.unit else series.units
-        units = sorted(stated & set(_KILO))
-        if len(units) != 1:
-            raise InputError(
-                f"{reading.name}: the unit of the values is not clear. "
-                f"Set {setting}.unit to one of: kW, W, MW, kWh, Wh, MWh."
-            )
-        load = load * _KILO[units[0]]
-        if units[0].endswith("h"):
-            _refuse_register(reading, load)
-            load = load / hours_of(series.intervals)
-    return reading.finish(series.intervals.assign(load_kw=load), _layout(series), **series.attrs)
-
-
-def _refuse_register(reading: Reading, energy_kwh: pd.Series) -> None:
-    rises = energy_kwh.diff().dropna()
-    if len(rises) >= 48 and (rises >= 0).all() and (rises > 0).sum() >= 24:
-        raise InputError(
-            f"{reading.name}: the energy never falls from row to row, so these look like register "
-            "readings. Give the energy used in each interval instead."
+    def finish(self, reading: Reading, source: TableSource, column: str) -> pd.DataFrame:
+        return reading.finish(
+            self.intervals.rename(columns={"value": column}),
+            self.layout,
+            timezone=self.zone,
+            selected=self.place,
+            setting=reading.setting,
+            knows_local_time=bool(source.timezone) or self.zone != "UTC",
+            **self.described,
         )
 
 
-def _layout(series: _Series) -> str:
-    return series.operator.name if series.operator else "plain table"
-
-
-def _price_factor(reading: Reading, source: TableSource, header: set[str]) -> float:
-    unit = source.unit and source.unit.lower()
-    if not unit and header & {"mwh", "lmp", "lbmp", "spp"}:
-        unit = "per_mwh"
-    elif not unit and "kwh" in header:
-        unit = "cents_per_kwh" if header & _CENTS else "per_kwh"
-    if unit not in _PER_MWH:
-        raise InputError(
-            f"{reading.name}: the unit of the prices is not clear. Put it in the header, as in "
-            f"price_per_mwh, or set {reading.setting}.unit to one of: {listing(_PER_MWH)}."
-        )
-    return _PER_MWH[unit]
-
-
-def _read(
-    reading: Reading, source: TableSource, operators: Sequence[Operator], score: Scorer, noun: str
-) -> _Series:
-    plain = PlainSeries(reading, source, score)
+def read_layouts(
+    reading: Reading,
+    source: TableSource,
+    found: list[Member],
+    operators: Sequence[Operator],
+    quantity: Quantity,
+) -> tuple[Operator | None, list[RawTable]]:
+    """The files' tables, and the operator whose layout they have, if any."""
     layout = Layout(
-        f"It needs a time and {noun}; name their columns in {reading.setting}.columns as start "
-        "and value.",
-        lambda cells: any(o.is_header(cells) for o in operators) or plain.is_header(cells),
+        f"It needs a column of dates, and {quantity.noun}. If it has them, name them in "
+        f"{reading.setting}.columns as start and value; if not, add them.",
+        lambda cells: (
+            any(o.is_header(cells) for o in operators) or quantity.is_header(cells, source)
+        ),
+        is_dated=True,
     )
-    tables = reading.tables(layout)
+    tables = list(filter(None, map(ieso_zonal_table, found))) or reading.tables(layout, found)
     kinds = {next((o for o in operators if o.is_header(t.header)), None) for t in tables}
     operator = kinds.pop()
-    variant = operator.zone if operator else lambda t: squash(plain.value_header(t))
-    if kinds or len(set(map(variant, tables))) > 1:
+    if kinds or (operator and len(set(map(operator.zone, tables))) > 1):
         raise InputError(f"{reading.name}: the files differ in layout. Give files of one kind.")
-    table = joined(tables)
-    places = operator.places(table) if operator else plain.places(table)
-    table, place = _at_one_place(reading, source, table, places)
-    if operator:
-        zone: str | None = operator.zone(table)
-        rows = operator.rows(Sheet(table, reading, source, operator.zone(table)))
-        units = set()
-    else:
-        rows, zone = plain.rows(table)
-        header = plain.value_header(table).replace("¢", " cents ")
-        units = set(words(header)) | _units_column(table)
-    zone = source.timezone or zone
-    attrs: dict[str, object] = {
-        "timezone": zone,
-        "selected": place,
-        "setting": reading.setting,
-        "knows_local_time": bool(source.timezone) or zone != "UTC",
-    }
-    return _Series(assemble(reading, table, rows, zone), operator, units, attrs)
+    return operator, tables
 
 
-def _units_column(table: RawTable) -> set[str]:
-    header = table.find("unit", "units", "uom")
-    return {w for unit in table.cells[header].unique() for w in words(unit)} if header else set()
+def from_operator(
+    reading: Reading, source: TableSource, operator: Operator, tables: list[RawTable]
+) -> Series:
+    table = joined(list(map(operator.prepare, tables)))
+    places = operator.places(table)
+    # Where places stand side by side, the operator's own reader picks the column.
+    is_column = places is None and squash(source.select or "") in map(squash, table.header)
+    table, place = at_one_place(
+        reading, table, [] if places is None else [places], None if is_column else source.select
+    )
+    rows = operator.rows(Sheet(table, reading, source, operator.zone(table)))
+    zone = source.timezone or operator.zone(table)
+    intervals = assemble(reading, table, rows, zone)
+    return Series(intervals, operator.name, zone, place, {"currency": operator.currency})
 
 
-def _at_one_place(
-    reading: Reading, source: TableSource, table: RawTable, places: pd.Series | None
-) -> tuple[RawTable, str | None]:
-    if places is None or (places == "").all():
-        if source.select and squash(source.select) not in map(squash, table.header):
-            raise InputError(
-                f'{reading.name}: it holds one series, so there is no "{source.select}" to choose. '
-                f"Remove {reading.setting}.select."
-            )
-        return table, None
-    named = reading.drop("no place", places == "")
-    place = reading.choose(list(places[named].unique()), source.select, "place")
-    return table.where(places.str.lower() == place.lower()), place
+def plain_tables(
+    reading: Reading, source: TableSource, tables: list[RawTable], quantity: Quantity
+) -> list[PlainTable]:
+    """One for each layout, such as blocks of import and blocks of export."""
+    groups = reading.by_layout(tables, lambda table: frozenset(map(squash, table.header)))
+    plain = [read_plain(reading, source, group, quantity) for group in groups]
+    if others := [header for one in plain for header in one.other_figures]:
+        reading.notes.append(
+            f"Not used: {listing(others, 8)}. {reading.setting}.columns.value chooses the column."
+        )
+    return plain
+
+
+def stamp_sides(reading: Reading, plain: PlainTable) -> str:
+    if plain.times.ends_were_guessed:
+        reading.notes.append(
+            "The days run up to midnight, so the stamps were read as the ends of their intervals. "
+            f"If they are starts, set {reading.setting}.stamps to start."
+        )
+    elif plain.times.may_be_ends:
+        reading.notes.append(
+            "The first stamp is one step after midnight, and the stamps were read as starts. If "
+            f"they end their intervals, set {reading.setting}.stamps to end."
+        )
+    return " and ".join(plain.channels[0].rows.columns.drop("value"))

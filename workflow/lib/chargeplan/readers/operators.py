@@ -7,12 +7,14 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from chargeplan.errors import InputError
+from chargeplan.readers.parsing.cells import MISSING
 from chargeplan.readers.parsing.files import Member
-from chargeplan.readers.parsing.numbers import MISSING, parse_numbers
+from chargeplan.readers.parsing.numbers import parse_numbers
 from chargeplan.readers.parsing.reading import Reading
 from chargeplan.readers.parsing.series import HOUR, intervals
 from chargeplan.readers.parsing.stamps import ZONE_HOURS, parse_stamps
-from chargeplan.readers.parsing.table import TEXT, RawTable, squash
+from chargeplan.readers.parsing.table import TEXT, RawTable
+from chargeplan.readers.parsing.vocabulary import squash
 from chargeplan.readers.parsing.xml_stream import stream_xml, xml_head
 from chargeplan.readers.parsing.zones import series_to_utc
 from chargeplan.readers.sources import TableSource

@@ -1,25 +1,26 @@
 """Charging logs, as one row per session."""
 
-from zoneinfo import available_timezones
-
 import numpy as np
 import pandas as pd
 
 from chargeplan.errors import InputError, listing
-from chargeplan.readers.parsing.headers import only, words
-from chargeplan.readers.parsing.quiet_days import classify_days
+from chargeplan.readers.logs.bad_rows import note_lone_peak, totals, without_suspects
+from chargeplan.readers.logs.columns import RULES, LogColumns, is_log_header
+from chargeplan.readers.logs.durations import stay_and_charging_hours
+from chargeplan.readers.logs.energy import energy_kwh, power_kw
+from chargeplan.readers.logs.quiet_days import classify_days
+from chargeplan.readers.logs.swapped_dates import dates_are_swapped, swapped
+from chargeplan.readers.parsing.headers import only
 from chargeplan.readers.parsing.reading import Reading
 from chargeplan.readers.parsing.series import CLOCK_NOTE, HOUR
-from chargeplan.readers.parsing.session_columns import LogColumns, is_log_header
 from chargeplan.readers.parsing.stamps import parse_stamps
-from chargeplan.readers.parsing.swapped_dates import dates_are_swapped, swapped
-from chargeplan.readers.parsing.table import Layout, RawTable, joined, squash
+from chargeplan.readers.parsing.stated_zones import abbreviations, stated_zone
+from chargeplan.readers.parsing.table import Layout, RawTable, joined
+from chargeplan.readers.parsing.vocabulary import squash
 from chargeplan.readers.parsing.zones import events_to_utc, zone_fitting
 from chargeplan.readers.sources import SessionSource
 
 LONGEST_HOURS = 48
-_FASTEST_KW = 4000
-"""Megawatt charging stops at 3.75 MW."""
 
 
 def read_sessions(source: SessionSource, setting: str = "inputs.sessions") -> pd.DataFrame:
@@ -32,16 +33,16 @@ def read_sessions(source: SessionSource, setting: str = "inputs.sessions") -> pd
         "It needs a start, an end or a duration, and an energy; name their columns in "
         f"{setting}.columns as start, end, duration and energy.",
         lambda cells: is_log_header(cells, source),
+        is_dated=True,
     )
-    columns = LogColumns(_one_table(reading, reading.tables(layout)), reading, source, {})
-    zone = source.timezone or _zone_column(columns.table)
-    rows, shown_zone = _timed_rows(columns, zone)
-    rows["power_kw"] = power_kw = columns.power_kw()
-    rows["energy_kwh"] = columns.energy_kwh(rows["charging_hours"], power_kw)
-    rows, selected = _at_station(columns, rows[_wanted(columns)])
-    sessions = _usable(reading, rows).astype({"power_kw": float})
-    _note_oddities(reading, columns.table, sessions)
-    clock = zone or shown_zone
+    columns = LogColumns(_one_table(reading, reading.tables(layout)), reading, source)
+    rows, clock = _timed_rows(columns)
+    rows["power_kw"] = logged_kw = power_kw(columns)
+    rows["energy_kwh"], unit = energy_kwh(columns, rows["charging_hours"], logged_kw)
+    rows = reading.without("total of other rows", rows, totals(columns, rows["energy_kwh"]))
+    rows, selected = _at_station(columns, rows[_wanted(columns)[rows.index]])
+    sessions = without_suspects(columns, _usable(reading, rows).astype({"power_kw": float}), unit)
+    note_lone_peak(columns, sessions)
     if clock is None:
         reading.notes.append(CLOCK_NOTE)
     days = classify_days(sessions, clock, source.longest_quiet_days)
@@ -54,10 +55,11 @@ def read_sessions(source: SessionSource, setting: str = "inputs.sessions") -> pd
         sessions.sort_values("start_utc", kind="stable"),
         "charging log",
         timezone=clock,
-        knows_local_time=bool(zone) or clock != "UTC",
+        knows_local_time=bool(source.timezone) or clock != "UTC",
         setting=setting,
         selected=selected,
-        columns={key: header for key, header in columns.used.items() if header != "shared"},
+        columns=columns.used,
+        unit=unit,
         stations=int(sessions["station"].str.lower().nunique()),
         days={
             kind: int((days == kind).sum()) for kind in ("with sessions", "no demand", "no data")
@@ -67,44 +69,49 @@ def read_sessions(source: SessionSource, setting: str = "inputs.sessions") -> pd
 
 
 def _one_table(reading: Reading, tables: list[RawTable]) -> RawTable:
-    if len({frozenset(map(squash, table.header)) for table in tables}) > 1:
+    main, *others = reading.by_layout(tables, _main_headers)
+    if others:
         raise InputError(
-            f"{reading.name}: {listing([table.name for table in tables], 4)} have different "
-            "columns. Give tables of one layout."
+            f"{reading.name}: {main[0].name} and {others[0][0].name} have different columns. Give "
+            f"tables of one layout, or choose a workbook's sheet with {reading.setting}.sheet."
         )
-    return joined(tables)
+    return joined(main)
 
 
-def _zone_column(table: RawTable) -> str | None:
-    header = table.find("timezone", "tz", "site timezone")
-    names = set(table.cells[header].unique()) - {""} if header else set()
-    name = names.pop() if len(names) == 1 else ""
-    return name if "/" in name and name in available_timezones() else None
+def _main_headers(table: RawTable) -> frozenset[str]:
+    """Exports of one kind may differ in their other columns."""
+    rules = [RULES[meaning] for meaning in ("start", "end", "energy")]
+    main = [header for rule in rules for header in rule.best(table.header)]
+    return frozenset(map(squash, main if len(main) >= len(rules) else table.header))
 
 
-def _timed_rows(columns: LogColumns, zone: str | None) -> tuple[pd.DataFrame, str | None]:
-    """Starts, ends and charging times, and the zone that stamps with an offset show."""
-    table, reading = columns.table, columns.reading
+def _timed_rows(columns: LogColumns) -> tuple[pd.DataFrame, str | None]:
+    """Starts, ends and charging times, and the site's zone as far as it is known."""
+    table, reading, source = columns.table, columns.reading, columns.source
     texts = {meaning: columns.stamps(meaning) for meaning in ("start", "end", "charge_end")}
     texts = {meaning: text for meaning, text in texts.items() if text is not None}
     if "start" not in texts:
         only(table.name, [], "start", reading.setting)
     parsed = parse_stamps(
-        table, list(texts.values()), columns.source.day_first, reading.setting, strict=False
+        table,
+        list(texts.values()),
+        source.day_first,
+        reading.setting,
+        strict=False,
+        zone_hours=abbreviations(source.timezone),
     )
     stamps = dict(zip(texts, parsed, strict=True))
-    dated_end = (
-        stamps["end"]["clock"] if "end" in stamps and "end_date" not in columns.used else None
-    )
+    dated_end = stamps["end"]["clock"] if "end" in stamps and "end" not in columns.undated else None
     mend = dates_are_swapped(reading, table, stamps["start"]["clock"], dated_end)
+    zone = source.timezone
     for meaning, column in stamps.items():
         clock = swapped(column["clock"]) if mend else column["clock"]
-        if meaning != "start" and f"{meaning}_date" in columns.used:
+        if meaning != "start" and meaning in columns.undated:
             # With only a time of day, an end before the start is on the next day.
             clock = clock + pd.to_timedelta((clock < stamps["start"]["clock"]).astype(int), "D")
-        in_utc = {"utc", "gmt"} & set(words(columns.used[meaning]))
-        offset = column["offset_hours"].fillna(0.0) if in_utc else column["offset_hours"]
-        stamps[meaning] = pd.DataFrame({"clock": clock, "offset_hours": offset})
+        side = "start" if meaning == "start" else "end"
+        beside = stated_zone(table, columns.used[meaning], side, source.timezone)
+        stamps[meaning], zone = beside.applied(column.assign(clock=clock)), beside.clock or zone
     stated = pd.concat(stamps.values()).dropna(subset="clock")["offset_hours"].notna()
     if zone is None and stated.any() and not stated.all():
         raise table.fault(
@@ -115,20 +122,11 @@ def _timed_rows(columns: LogColumns, zone: str | None) -> tuple[pd.DataFrame, st
     shown_zone = (zone_fitting(in_order) or "UTC") if stated.any() else None
     start = events_to_utc(stamps.pop("start"), zone)
     ends = {meaning: events_to_utc(column, zone, start) for meaning, column in stamps.items()}
-    hours = {meaning: (end - start) / HOUR for meaning, end in ends.items()}
-    for meaning, stand_in in (("duration", "end"), ("charging_duration", "charge_end")):
-        if stand_in not in hours and (seconds := columns.seconds(meaning, not hours)) is not None:
-            hours[stand_in] = seconds / 3600
-    if not hours:
-        only(table.name, [], "end", reading.setting)
-    stay = hours["end" if "end" in hours else "charge_end"]
-    charging = hours.get("charge_end", stay)
-    rows = {
-        "start_utc": start,
-        "hours": stay,
-        "charging_hours": charging.where((charging > 0) & (charging < stay), stay),
-    }
-    return pd.DataFrame(rows), shown_zone
+    stay, charging = stay_and_charging_hours(
+        columns, {meaning: (end - start) / HOUR for meaning, end in ends.items()}
+    )
+    rows = pd.DataFrame({"start_utc": start, "hours": stay, "charging_hours": charging})
+    return rows, source.timezone or zone or shown_zone
 
 
 def _wanted(columns: LogColumns) -> pd.Series:
@@ -196,17 +194,3 @@ def _usable(reading: Reading, rows: pd.DataFrame) -> pd.DataFrame:
     stay = pd.to_timedelta((rows.pop("hours") * 3600).round(3), "s")
     rows.insert(1, "end_utc", rows["start_utc"] + stay)
     return rows
-
-
-def _note_oddities(reading: Reading, table: RawTable, sessions: pd.DataFrame) -> None:
-    """These rows are kept, since the log may be right, but they can set the peak."""
-    oddities = {
-        f"imply over {_FASTEST_KW:,} kW": sessions["energy_kwh"]
-        > _FASTEST_KW * sessions["charging_hours"],
-        "repeat another exactly": sessions.duplicated(),
-    }
-    for oddity, odd in oddities.items():
-        if odd.any():
-            reading.notes.append(
-                f"{odd.sum():,} session(s) {oddity}, and are kept; see {table.place(odd.idxmax())}."
-            )

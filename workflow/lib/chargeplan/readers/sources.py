@@ -1,5 +1,6 @@
 """How a config names the user's files."""
 
+import codecs
 import glob
 import os
 import re
@@ -60,6 +61,14 @@ def _timezone_hint(name: str) -> str:
 Timezone = Annotated[str, AfterValidator(check_timezone)]
 
 
+def _check_encoding(name: str) -> str:
+    try:
+        "a".encode(name)
+        return codecs.lookup(name).name
+    except (LookupError, ValueError):
+        raise ValueError(f'"{name}" is no encoding. Give one such as cp1250 or utf-8.') from None
+
+
 def matching_files(entry: str) -> list[Path]:
     """The file of this very name, or else the matches of the name as a pattern."""
     name = os.path.expanduser(entry)  # noqa: PTH111
@@ -92,7 +101,11 @@ class Source(Strict):
 
 class TableSource(Source):
     select: str | None = None
-    """The zone, node or station to keep when the file holds several."""
+    """The zone, node, meter or station to keep when the file holds several."""
+    sheet: str | None = None
+    """The one sheet of a workbook to read. By default all visible sheets with data are read."""
+    encoding: Annotated[str, AfterValidator(_check_encoding)] | None = None
+    """The file's code page, such as cp1250, where it is not Unicode and is guessed wrongly."""
     timezone: Timezone | None = None
     """The site's time zone, such as America/Denver. Stamps with no zone are read in it."""
     day_first: bool | None = None
@@ -104,7 +117,13 @@ class TableSource(Source):
     unit: str | None = None
     """The unit of the values where the header has none, such as kW, kWh, per_mwh or percent."""
     stamps: Literal["start", "end"] | None = None
-    """Whether a series' stamps start or end their intervals. By default they start them."""
+    """Whether a series' stamps start or end their intervals. By default the file decides."""
+    export_rows: str | None = None
+    """The text that marks a meter's rows of export, where it is not recognised."""
+    cumulative: bool | None = None
+    """Whether a meter's values are register readings that add up. By default the file decides."""
+    keep_suspect_rows: bool = False
+    """Whether to keep impossible values, far-off dates and repeated sessions."""
 
 
 class SessionSource(TableSource):
@@ -118,9 +137,11 @@ class SessionSource(TableSource):
 
 class WeatherSource(Source):
     latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
-    """The site's degrees north. MIDC files need it; other formats carry their own."""
+    """The site's degrees north. MIDC and Solcast files need it; other formats carry their own."""
     longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
     """The site's degrees east, which are negative in the Americas."""
+    timezone: Timezone | None = None
+    """The site's time zone, for a file in UTC. By default the nearest city's is taken."""
     air_temperature_c: Annotated[float, Field(ge=-60, le=60)] | None = None
     """The air temperature to assume where the file has none."""
 
@@ -129,7 +150,7 @@ class Inputs(Strict):
     travel: Source | None = None
     """A trip file of NHTS 2009, 2017 or 2022. By default the 2022 survey's statistics serve."""
     weather: WeatherSource | None = None
-    """A TMY3, NSRDB, MIDC or EPW file. By default it is Greensboro's typical year."""
+    """A weather file, in a format of docs/inputs.md. By default it is Greensboro's typical year."""
     prices: TableSource | None = None
     """A file of day-ahead or other energy prices. By default each study has its own."""
     real_time_prices: TableSource | None = None

@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from chargeplan.readers.logs.bad_rows import peak_of
 from chargeplan.readers.parsing.series import hours_of
 
 
@@ -40,6 +41,8 @@ def summarise(table: pd.DataFrame) -> dict[str, Any]:
         "timezone",
         "selected",
         "columns",
+        "unit",
+        "stamps",
         "latitude",
         "longitude",
         "step_minutes",
@@ -54,13 +57,22 @@ def _span(table: pd.DataFrame) -> dict[str, str]:
     moments = {"start": table["start_utc"].min(), "end": table["end_utc"].max()}
     if "energy_kwh" in table:
         moments["last_start"] = table["start_utc"].max()
-    known = table.attrs["timezone"] is not None
-    return {key: (at if known else at.tz_localize(None)).isoformat() for key, at in moments.items()}
+    return {key: _shown(table, at) for key, at in moments.items()}
 
 
-def _interval_totals(table: pd.DataFrame) -> dict[str, float]:
+def _shown(table: pd.DataFrame, moment: pd.Timestamp) -> str:
+    return (moment if table.attrs["timezone"] else moment.tz_localize(None)).isoformat()
+
+
+def _interval_totals(table: pd.DataFrame) -> dict[str, float | str]:
     if "energy_kwh" in table:
-        return {"energy_kwh": table["energy_kwh"].sum()}
+        peak_kw, peak_start = peak_of(table)
+        return {
+            "energy_kwh": table["energy_kwh"].sum(),
+            "charging_hours": table["charging_hours"].sum(),
+            "peak_kw": peak_kw,
+            "peak_start": _shown(table, peak_start),
+        }
     hours = hours_of(table)
     if "load_kw" in table:
         energy_kwh = (table["load_kw"] * hours).sum()
@@ -68,11 +80,13 @@ def _interval_totals(table: pd.DataFrame) -> dict[str, float]:
             "energy_kwh": energy_kwh,
             "mean_kw": energy_kwh / hours.sum(),
             "peak_kw": table["load_kw"].max(),
+            "peak_start": _shown(table, table["start_utc"][table["load_kw"].idxmax()]),
         }
     prices = table["price_per_mwh"]
     return {
         "mean_per_mwh": (prices * hours).sum() / hours.sum(),
         "min_per_mwh": prices.min(),
         "max_per_mwh": prices.max(),
+        "peak_start": _shown(table, table["start_utc"][prices.idxmax()]),
         "negative_intervals": int((prices < 0).sum()),
     }

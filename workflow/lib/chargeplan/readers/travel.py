@@ -9,7 +9,8 @@ from chargeplan.errors import InputError
 from chargeplan.readers.parsing.files import Member, members
 from chargeplan.readers.parsing.numbers import parse_numbers
 from chargeplan.readers.parsing.reading import Reading
-from chargeplan.readers.parsing.table import Layout, RawTable, read_tables, squash
+from chargeplan.readers.parsing.table import Layout, RawTable, read_tables
+from chargeplan.readers.parsing.vocabulary import squash
 from chargeplan.readers.sources import Source
 
 DAY_START_MINUTE = 240

@@ -53,6 +53,13 @@ def parse_document(member: Member, limits: Limits | None = None) -> object:
         return _parse_yaml(member, limits or YAML_LIMITS)
 
 
+def parse_short_yaml(text: str, place: str) -> object:
+    """A list or a mapping in a table's cell."""
+    with _faults_named(place):
+        _measure_yaml(text, YAML_LIMITS)
+        return yaml.load(text, _Loader)
+
+
 def parse_json_or_lines(member: Member) -> object:
     """One JSON document, or the list of those on each line."""
     with _faults_named(member.name):

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from chargeplan.errors import InputError
+from chargeplan.readers.parsing.cells import MISSING
 from chargeplan.readers.parsing.files import MOST_ROWS, Member, too_many_rows
-from chargeplan.readers.parsing.numbers import MISSING
 from chargeplan.readers.parsing.xml_stream import stream_xml
 from chargeplan.schema import LARGEST
 

@@ -1,6 +1,5 @@
 """Open files, gzips and zips alike, and decode their text."""
 
-import codecs
 import gzip
 import io
 import zipfile
@@ -12,6 +11,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from chargeplan.errors import InputError
+from chargeplan.readers.parsing.encodings import OR_WESTERN, detected_encoding
 
 MOST_BYTES = 2_000_000_000
 """Of one file, unpacked."""
@@ -20,23 +20,8 @@ MOST_DOCUMENT_BYTES = 500_000_000
 MOST_ROWS = 12_000_000
 
 _MOST_NESTING = 3
-_NOT_DATA = (".pdf", ".doc", ".docx", ".md", ".png", ".jpg", ".xml", ".html", ".stat", ".ddy")
+_NOT_DATA = (".pdf", ".doc", ".docx", ".md", ".png", ".jpg", ".html", ".stat", ".ddy")
 _UNREADABLE = (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError)
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_OR_WESTERN = "chargeplan.cp1252"
-"""Bytes that are not valid Unicode are read in Windows' Western code page."""
-
-
-def _as_western(error: Any) -> tuple[str, int]:
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error(_OR_WESTERN, _as_western)
 
 
 @dataclass(frozen=True)
@@ -46,6 +31,11 @@ class Member:
     name: str
     opener: Callable[[ExitStack], Any]
     in_archive: bool = False
+    stated_encoding: str | None = None
+    sheet: str | None = None
+    """The one sheet to read, if this is a workbook."""
+    setting: str = "inputs"
+    """The config key under which those two are set."""
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
@@ -64,21 +54,20 @@ class Member:
 
     def read_bytes(self) -> bytes:
         content = self.head(MOST_DOCUMENT_BYTES + 1)
-        _require_size(self.name, len(content), MOST_DOCUMENT_BYTES)
+        require_size(self.name, len(content), MOST_DOCUMENT_BYTES)
         return content
 
     def read_text(self) -> str:
-        return self.read_bytes().decode(self.encoding(), errors=_OR_WESTERN)
+        return self.read_bytes().decode(self.encoding(), errors=OR_WESTERN)
 
     def encoding(self) -> str:
-        """By the byte-order mark or the pattern of zeros; else UTF-8."""
-        head = self.head()
-        for mark, encoding in _BYTE_ORDER_MARKS:
-            if head.startswith(mark):
-                return encoding
-        if head.count(0) > len(head) / 3:
-            return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-        return "utf-8-sig"
+        return self.stated_encoding or detected_encoding(self.head(1 << 18))
+
+    def guessed_encoding(self) -> str | None:
+        """The code page of a text file that is not in Unicode, unless the user named it."""
+        if self.stated_encoding or self.is_workbook():
+            return None
+        return None if (encoding := self.encoding()).startswith("utf") else encoding
 
     def require_within_limits(self) -> None:
         """Counting is far faster than parsing, so a file that is too large is refused at once."""
@@ -86,7 +75,7 @@ class Member:
         with self.open() as file:
             while block := file.read(1 << 22):
                 size, rows = size + len(block), rows + block.count(b"\n")
-                _require_size(self.name, size, MOST_BYTES)
+                require_size(self.name, size, MOST_BYTES)
                 if is_table and rows > MOST_ROWS + 1:
                     raise too_many_rows(self.name)
 
@@ -95,7 +84,7 @@ class Member:
         self.require_within_limits()
         encoding = self.encoding()
         with self.open() as file:
-            yield io.TextIOWrapper(file, encoding, errors=_OR_WESTERN, newline="")
+            yield io.TextIOWrapper(file, encoding, errors=OR_WESTERN, newline="")
 
     def is_workbook(self) -> bool:
         head = self.head(4)
@@ -105,14 +94,18 @@ class Member:
             return bool({"xl/workbook.xml", "content.xml"} & set(archive.namelist()))
 
 
-def members(paths: Iterable[Path]) -> list[Member]:
+def members(paths: Iterable[Path], *, with_xml: bool = False) -> list[Member]:
     """Every data file in these paths, told apart by content rather than by name."""
     found = []
     for path in paths:
         member = Member(str(path), lambda stack, path=path: stack.enter_context(path.open("rb")))  # type: ignore[misc]
         if member.head(1):
-            _require_size(member.name, path.stat().st_size, MOST_BYTES)
-        unpacked = list(_unpack(member, _MOST_NESTING))
+            require_size(member.name, path.stat().st_size, MOST_BYTES)
+        unpacked = [
+            inner
+            for inner in _unpack(member, _MOST_NESTING)
+            if with_xml or not (inner.in_archive and inner.name.lower().endswith(".xml"))
+        ]
         if not unpacked:
             raise InputError(f"{path}: the archive holds no data file. Check that it is the one.")
         found += unpacked
@@ -139,7 +132,7 @@ def _unpack(member: Member, levels: int) -> Iterator[Member]:
             entries = sorted(archive.infolist(), key=lambda entry: entry.filename)
         for entry in filter(_is_data, entries):
             inner = _zip_member(member, entry.filename)
-            _require_size(inner.name, entry.file_size, MOST_BYTES)
+            require_size(inner.name, entry.file_size, MOST_BYTES)
             yield from _unpack(inner, levels - 1)
     else:
         yield member
@@ -166,7 +159,7 @@ def too_many_rows(name: str) -> InputError:
     )
 
 
-def _require_size(name: str, size: int, most: int) -> None:
+def require_size(name: str, size: int, most: int) -> None:
     if size > most:
         raise InputError(
             f"{name}: it is larger than the limit of {most / 1e6:,.0f} MB. "

@@ -1,58 +1,49 @@
 """Recognise columns by what their headers mean."""
 
-import re
-from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 
 from chargeplan.errors import InputError, listing, suggest
-from chargeplan.readers.parsing.table import squash
-
-Scorer = Callable[[list[str]], float]
-"""How well a header's words fit a meaning. Zero is not at all."""
-_HOURS = r"[ _.*·-]?(?i:hours?|hrs?|h)(?![a-z])"
-_KILOWATTS = r"(?i:kw|(?<![a-z])k[ _]w|kilo[ _-]?watts?)"
-_MEGAWATTS = r"(?i:mw|(?<![a-z])m[ _]w|mega[ _-]?watts?)"
-_UNIT_SPELLINGS = {
-    _KILOWATTS + _HOURS: " kwh ",
-    _MEGAWATTS + _HOURS: " mwh ",
-    r"(?<![A-Za-z])(?i:w|watts?)" + _HOURS: " wh ",
-    rf"kW(?![a-z])|(?<![A-Za-z]){_KILOWATTS}(?![A-Za-z])": " kw ",
-    rf"(?<![A-Za-z]){_MEGAWATTS}(?![A-Za-z])": " mw ",
-}
+from chargeplan.readers.parsing.vocabulary import concepts, known, means, squash
 
 
-def words(header: str) -> list[str]:
-    return list(_words(header))
+@dataclass(frozen=True)
+class Rule:
+    """Which headers have a meaning. Each field lists concepts of the vocabulary."""
 
+    any_of: str
+    better: str = ""
+    """Each of these that a header has makes it likelier. One listed twice counts twice."""
+    never: str = ""
+    along_with: str = ""
+    """The header must also have one of these."""
 
-@lru_cache(maxsize=4096)
-def _words(header: str) -> tuple[str, ...]:
-    """`kWhDelivered` and `Energy__kWh_` as lower-case words, with units kept whole."""
-    for pattern, unit in _UNIT_SPELLINGS.items():
-        header = re.sub(pattern, unit, header)
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
-    return tuple(re.findall(r"[^\W_]+", spaced.lower()))
-
-
-def scorer(any_of: str, better: str = "", never: str = "") -> Scorer:
-    """Scores headers that hold a word of `any_of`. Each argument is a regex of whole words."""
-
-    def count(pattern: str, header: list[str]) -> int:
-        return len(re.findall(rf"\b(?:{pattern})\b", " ".join(header))) if pattern else 0
-
-    def score(header: list[str]) -> float:
-        if not count(any_of, header) or count(never, header):
+    def score(self, header: str) -> int:
+        """Zero if the header does not fit."""
+        if not means(header, self.any_of) or means(header, self.never):
             return 0
-        return 1 + count(better, header)
+        if self.along_with and not means(header, self.along_with):
+            return 0
+        return 1 + sum(concept in concepts(header) for concept in known(self.better))
 
-    return score
+    def fitting(self, headers: Iterable[str]) -> list[str]:
+        """Every header that fits, the likeliest first."""
+        return sorted(filter(self.score, headers), key=lambda header: -self.score(header))
+
+    def best(self, headers: Iterable[str]) -> list[str]:
+        """The headers that fit best, in file order."""
+        fitting = self.fitting(headers)
+        return [header for header in fitting if self.score(header) == self.score(fitting[0])]
 
 
-def candidates(headers: Sequence[str], score: Scorer) -> list[str]:
-    """The headers that fit best, in file order."""
-    scores = {header: score(words(header)) for header in headers if len(header) < 120}
-    best = max(scores.values(), default=0)
-    return [header for header, value in scores.items() if value == best > 0]
+def header_named(headers: Sequence[str], wanted: str) -> str | None:
+    """As the file spells it. The unit from a second header row may be left out."""
+    if wanted in headers:
+        return wanted
+    for spelling in (squash, lambda header: squash(header.partition(" [")[0])):
+        if found := [header for header in headers if spelling(header) == squash(wanted)]:
+            return found[0]
+    return None
 
 
 def named_columns(
@@ -61,20 +52,28 @@ def named_columns(
     named: Mapping[str, str],
     meanings: Sequence[str],
     setting: str,
-) -> dict[str, str]:
-    """The headers that the config names, as the file spells them."""
-    spelling = {squash(header): header for header in headers}
-    for meaning, header in named.items():
+) -> dict[str, list[str]]:
+    """The headers that the config names. "A + B" names two."""
+    found = {}
+    for meaning, wanted in named.items():
         if meaning not in meanings:
             raise InputError(
                 f"{setting}.columns.{meaning}: unknown key. {suggest(meaning, meanings)}"
             )
-        if header not in headers and squash(header) not in spelling:
+        may_add = meaning in ("value", "export") and not header_named(headers, wanted)
+        parts = wanted.split(" + ") if may_add else [wanted]
+        found[meaning] = [header_named(headers, part) or "" for part in parts]
+        if not all(found[meaning]):
             raise InputError(
-                f'{name}: there is no column "{header}". Set {setting}.columns.{meaning} to one '
-                f"of: {listing(headers)}."
+                f'{name}: there is no column "{parts[found[meaning].index("")]}". Set '
+                f"{setting}.columns.{meaning} to one of: {listing(headers)}."
             )
-    return {m: h if h in headers else spelling[squash(h)] for m, h in named.items()}
+    return found
+
+
+def has_named_column(cells: Sequence[str], named: Mapping[str, str]) -> bool:
+    wanted = {squash(part) for text in named.values() for part in (text, *text.split(" + "))}
+    return bool(wanted & set(map(squash, cells)))
 
 
 def only(name: str, headers: Sequence[str], meaning: str, setting: str) -> str:

@@ -1,12 +1,16 @@
 """Numbers with either decimal mark and any thousands separator."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
+from chargeplan.readers.parsing.cells import MISSING, UNIT_SIGN, sample
 from chargeplan.readers.parsing.table import RawTable
+from chargeplan.readers.parsing.vocabulary import means
 from chargeplan.schema import LARGEST
 
-MISSING = ("", "-", "--", "na", "n/a", "#n/a", "n/e", "nan", "nat", "null", "none")
+_MANY_VALUES = 100
 
 
 def _proves(mark: str, other: str) -> str:
@@ -58,11 +62,13 @@ def parse_numbers(
 
 
 def _bare(column: pd.Series) -> pd.Series:
-    """Without currency signs, accountants' brackets and spaces between thousands."""
+    """Without units, currencies, accountants' brackets and spaces between thousands."""
     if not column.str.contains(r"[^0-9.,-]|\d-$").any():
         return column
     text = column.str.lower().str.replace("[−–]", "-", regex=True)
     text = text.str.replace(r"\s*[$€£]\s*|^'|^=|\"", "", regex=True)
+    text = text.str.replace(rf"^{UNIT_SIGN} ?([-(]?\d.*)", r"\1", regex=True)
+    text = text.str.replace(rf"(\d) ?{UNIT_SIGN}$", r"\1", regex=True)
     text = text.str.replace(r"^\((.*)\)$|^(.*\d)-$", r"-\1\2", regex=True)
     return text.str.replace("[ '\u2019\u00a0\u202f\u2009]([0-9]{3})", r"\1", regex=True)
 
@@ -84,13 +90,27 @@ def _decimal_mark(table: RawTable, text: pd.Series, setting: str | None) -> str:
         proofs = _proof_rows(table.cells.head(2000).stack())
     if len(proofs) == 1:
         return next(iter(proofs))
-    if table.delimiter != ";" and not marked.str.contains(",", regex=False).any():
-        return "."
+    if mark := _customary_mark(table, marked):
+        return mark
     raise table.fault(
         marked.index[0],
         f'"{marked.iloc[0]}" under "{text.name}" could have a decimal mark or a thousands '
         f"separator. {remedy}",
     )
+
+
+def _customary_mark(table: RawTable, marked: pd.Series) -> str | None:
+    """For numbers that are all like 1.234, where the rest of the file leaves little doubt."""
+    may_be_thousands = means(str(marked.name), "w wh")
+    if marked.str.contains(",", regex=False).any():
+        # Semicolons separate cells where the comma is taken.
+        is_clear = table.delimiter == ";" and marked.nunique() >= _MANY_VALUES
+        return "," if is_clear and not may_be_thousands else None
+    if table.delimiter in ("\t", "|"):
+        cells = [cell for _, column in table.cells.head(20).items() for cell in sample(column)]
+        has_dotted_dates = any(re.match(r"\d\d?\.\d\d?\.\d\d", cell) for cell in cells)
+        return None if may_be_thousands or has_dotted_dates else "."
+    return None if table.delimiter == ";" else "."
 
 
 def _proof_rows(text: pd.Series) -> dict[str, int]:

@@ -1,16 +1,20 @@
 """The account that a reader gives of a file: what it was, what was dropped, what to know."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import pandas as pd
 
 from chargeplan.errors import InputError, listing
-from chargeplan.readers.parsing.files import members
-from chargeplan.readers.parsing.table import Layout, RawTable, read_tables, squash
-from chargeplan.readers.sources import Source
+from chargeplan.readers.parsing.files import Member, members
+from chargeplan.readers.parsing.table import Layout, RawTable, read_tables
+from chargeplan.readers.parsing.vocabulary import squash
+from chargeplan.readers.sources import Source, TableSource
 from chargeplan.storage import checksum
+
+_SUMMARY_SHARE = 0.25
 
 
 @dataclass
@@ -20,6 +24,8 @@ class Reading:
     """The config key of the source, which errors name."""
     dropped: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
+    warnings: list[tuple[str, str]] = field(default_factory=list)
+    """What belongs beside a study's headline, each with its remedy. They are notes too."""
 
     @property
     def paths(self) -> list[Path]:
@@ -29,16 +35,64 @@ class Reading:
     def name(self) -> str:
         return listing(self.paths, 3)
 
-    def tables(self, layout: Layout) -> list[RawTable]:
-        tables, notes = read_tables(members(self.paths), layout)
+    def members(self, *, with_xml: bool = False) -> list[Member]:
+        found, source = members(self.paths, with_xml=with_xml), self.source
+        if not isinstance(source, TableSource):
+            return found
+        if source.sheet and not any(member.is_workbook() for member in found):
+            raise InputError(f"{self.name}: it is no workbook. Remove {self.setting}.sheet.")
+        return [
+            replace(one, stated_encoding=source.encoding, sheet=source.sheet, setting=self.setting)
+            for one in found
+        ]
+
+    def tables(self, layout: Layout, found: list[Member] | None = None) -> list[RawTable]:
+        found = found or self.members()
+        tables, notes = read_tables(found, layout)
         self.notes += notes
+        guesses = {member.guessed_encoding() for member in found} - {None}
+        if guesses and isinstance(self.source, TableSource):
+            self.notes.append(
+                f"The text is not in UTF-8, and was read as {listing(sorted(map(str, guesses)))}. "
+                f"If names look wrong, set {self.setting}.encoding."
+            )
         return tables
+
+    def by_layout(
+        self, tables: list[RawTable], layout_of: Callable[[RawTable], Hashable]
+    ) -> list[list[RawTable]]:
+        """Alike tables together, the longest first, and without a file's summary of its rows."""
+        groups: dict[Hashable, list[RawTable]] = {}
+        for table in tables:
+            groups.setdefault(layout_of(table), []).append(table)
+        main, *others = sorted(groups.values(), key=_row_count, reverse=True)
+        kept = [main]
+        for group in others:
+            is_beside = {table.file for table in group} <= {table.file for table in main}
+            if is_beside and _row_count(group) < _SUMMARY_SHARE * _row_count(main):
+                self.warn(
+                    f"{_row_count(group):,} row(s) under other headers, from "
+                    f"{group[0].place(group[0].cells.index[0])}, were taken as a summary and left "
+                    "out.",
+                    "If they are data, give them the headers of the other rows.",
+                )
+            else:
+                kept.append(group)
+        return kept
+
+    def warn(self, text: str, remedy: str = "") -> None:
+        self.warnings.append((text, remedy))
+        self.notes.append(f"{text} {remedy}".strip())
 
     def drop(self, reason: str, which: pd.Series) -> pd.Series:
         """Count the marked rows under this reason, and return the mask of the others."""
         if count := int(which.sum()):
             self.dropped[reason] += count
         return ~which
+
+    def without(self, reason: str, rows: pd.DataFrame, which: pd.Series) -> pd.DataFrame:
+        """The other rows. A large table is copied only if it loses some."""
+        return rows[self.drop(reason, which)] if which.any() else rows
 
     def choose(self, names: list[str], wanted: str | None, noun: str) -> str:
         """The one name that `select` means. Names that differ only in letter case are one."""
@@ -68,6 +122,11 @@ class Reading:
             ),
             "dropped": dict(self.dropped),
             "notes": list(dict.fromkeys(self.notes)),
+            "warnings": [list(warning) for warning in dict.fromkeys(self.warnings)],
             **attrs,
         }
         return table
+
+
+def _row_count(tables: list[RawTable]) -> int:
+    return sum(len(table.cells) for table in tables)

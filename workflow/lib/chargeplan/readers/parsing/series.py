@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from chargeplan.errors import InputError
+from chargeplan.errors import InputError, listing
 from chargeplan.readers.parsing.reading import Reading
 from chargeplan.readers.parsing.table import RawTable
 
@@ -22,47 +22,76 @@ def assemble(
     reading: Reading, table: RawTable, rows: pd.DataFrame, zone: str | None
 ) -> pd.DataFrame:
     """`start_utc`, `end_utc` and `value`, in order. Without a zone, UTC holds the clock."""
+    return finished(reading, ordered(reading, table, rows, zone), zone)
+
+
+def in_order(
+    reading: Reading, table: RawTable, rows: pd.DataFrame, zone: str | None
+) -> tuple[pd.DataFrame, pd.Series]:
+    """Each stamp once, and the marks of those that a clock change brings twice."""
     stamp = "start" if "start" in rows else "end"
-    rows = rows[reading.drop("no time", rows.filter(["start", "end"]).isna().any(axis=1))]
-    rows = rows.sort_values(stamp, kind="stable")
-    repeated_hour = _repeated_hour(rows[stamp]) & (zone is None)
-    rows = _without_repeats(reading, table, rows, stamp, repeated_hour)
+    rows = reading.without("no time", rows, rows.filter(["start", "end"]).isna().any(axis=1))
+    if not rows[stamp].is_monotonic_increasing:
+        rows = rows.sort_values(stamp, kind="stable")
+    repeated_hour = pd.Series(False, rows.index)
+    if (rows[stamp] == rows[stamp].shift()).any():
+        repeated_hour = _repeated_hour(rows[stamp]) & (zone is None)
+        rows = _without_repeats(reading, table, rows, stamp, repeated_hour)
     if rows["value"].isna().all():
         raise InputError(f"{reading.name}: no row has a time and a value. Export it again.")
-    if "end" not in rows:
-        rows = rows.assign(end=rows["start"] + _lengths(reading, rows["start"], forward=True))
-    elif "start" not in rows:
-        rows = rows.assign(start=rows["end"] - _lengths(reading, rows["end"], forward=False))
-    rows = rows[reading.drop("no value", rows["value"].isna())]
-    spacing = rows["start"] - rows["end"].shift()
-    wrong = (rows["end"] <= rows["start"]) | (
-        (spacing < pd.Timedelta(0)) & ~repeated_hour[rows.index]
-    )
+    return rows, repeated_hour.reindex(rows.index)
+
+
+def ordered(
+    reading: Reading, table: RawTable, rows: pd.DataFrame, zone: str | None, is_energy: bool = False
+) -> pd.DataFrame:
+    """`start`, `end` and `value`, for intervals that do not overlap."""
+    rows, repeated_hour = in_order(reading, table, rows, zone)
+    if "start" not in rows or "end" not in rows:
+        given = "start" if "start" in rows else "end"
+        rows = _on_own_step(reading, rows, given)
+        lengths = _lengths(reading, rows, given, is_energy)
+        other = (
+            {"end": rows[given] + lengths} if given == "start" else {"start": rows[given] - lengths}
+        )
+        rows = rows.assign(**other)
+    rows = reading.without("no value", rows, rows["value"].isna())
+    overlaps = (rows["start"] < rows["end"].shift()) & ~repeated_hour.reindex(rows.index)
+    wrong = (rows["end"] <= rows["start"]) | overlaps
     if wrong.any():
         raise table.fault(
             wrong.idxmax(),
-            "this interval has no length, or overlaps the one before. Correct or remove it.",
+            "this interval has no length, or overlaps the one before. Correct or remove it; "
+            "a charging log belongs under inputs.sessions.",
         )
-    _note_gaps(reading, rows, spacing, zone)
+    return rows
+
+
+def finished(reading: Reading, rows: pd.DataFrame, zone: str | None) -> pd.DataFrame:
+    _note_gaps(reading, rows, rows["start"] - rows["end"].shift(), zone)
     if zone is None:
         reading.notes.append(CLOCK_NOTE)
-    tidy = rows.rename(columns={"start": "start_utc", "end": "end_utc"})
-    return tidy[["start_utc", "end_utc", "value"]]
+    return pd.DataFrame(
+        {"start_utc": rows["start"], "end_utc": rows["end"], "value": rows["value"]}
+    )
 
 
 def _repeated_hour(stamps: pd.Series) -> pd.Series:
     """Stamps that come twice within one small hour of a Sunday, as when clocks go back."""
     twice = stamps[stamps.duplicated(keep=False)]
     marks = pd.Series(False, stamps.index)
-    for day, night in twice.groupby(twice.dt.normalize()):
+    for _, night in twice.groupby(twice.dt.normalize()):
         marks[night.index] = (
-            day.day_of_week == 6
-            and day.month in (4, 9, 10, 11)
+            _is_autumn_night(night.max())
             and night.max() - night.min() < HOUR
-            and night.max() <= day + 4 * HOUR
             and len(night) == 2 * night.nunique()
         )
     return marks
+
+
+def _is_autumn_night(stamp: pd.Timestamp) -> bool:
+    is_small_hour = HOUR <= stamp - stamp.normalize() <= 4 * HOUR
+    return stamp.day_of_week == 6 and stamp.month in (4, 9, 10, 11) and is_small_hour
 
 
 def _without_repeats(
@@ -70,38 +99,81 @@ def _without_repeats(
 ) -> pd.DataFrame:
     if repeated_hour.any():
         reading.notes.append("An hour that comes twice was kept as a clock change.")
-    if not rows[stamp].duplicated().any():
-        return rows
-    rows = rows[reading.drop("repeated row", rows.duplicated([stamp, "value"]) & ~repeated_hour)]
+    is_spare = rows["value"].isna() & rows[stamp].isin(rows[stamp][rows["value"].notna()])
+    rows = reading.without("no value", rows, is_spare)
+    repeated_hour = repeated_hour[rows.index]
+    rows = reading.without("repeated row", rows, rows.duplicated([stamp, "value"]) & ~repeated_hour)
     clashes = rows[stamp].duplicated() & ~repeated_hour[rows.index]
     if clashes.any():
         second = clashes.idxmax()
         first = (rows[stamp] == rows[stamp][second]).idxmax()
+        if _is_autumn_night(rows[stamp][second]) and not getattr(reading.source, "timezone", None):
+            raise table.fault(
+                second,
+                f"its time comes again, as when clocks go back. Set {reading.setting}.timezone.",
+            )
         raise table.fault(
             second,
             f"it has the same time as {table.place(first)}, with another value. "
-            f"Remove one; or, if the file mixes places, name their column in "
-            f"{reading.setting}.columns.place and choose one with {reading.setting}.select.",
+            f"If the file mixes places, name their column in {reading.setting}.columns.place and "
+            f"choose one with {reading.setting}.select. If one row is an export, give the text "
+            f"that marks it in {reading.setting}.export_rows. Otherwise remove the wrong row.",
         )
     return rows
 
 
-def _lengths(reading: Reading, stamps: pd.Series, forward: bool) -> pd.Series:
+def _on_own_step(reading: Reading, rows: pd.DataFrame, stamp: str) -> pd.DataFrame:
+    """An hourly column of a table by quarter hours is blank in between."""
+    is_blank = rows["value"].isna()
+    if is_blank.mean() < 0.45 or (~is_blank).sum() < _ROWS_THAT_SET_A_STEP:
+        return rows
+    spacing = rows[stamp][~is_blank].diff()
+    is_regular = (spacing == spacing.median()).mean() > 0.9
+    return reading.without("no value", rows, is_blank) if is_regular else rows
+
+
+def _lengths(reading: Reading, rows: pd.DataFrame, stamp: str, is_energy: bool) -> pd.Series:
     """Each interval's length: up to the next stamp, but no longer than the step in force."""
-    moments = stamps.astype("int64").to_numpy()
-    distinct, position = np.unique(moments, return_inverse=True)
-    if len(distinct) < 2:
+    moments = rows[stamp].astype("int64").to_numpy()
+    is_new = np.r_[True, np.diff(moments) > 0]
+    spacing = np.diff(moments[is_new])
+    if not len(spacing):
         raise InputError(
             f"{reading.name}: one stamp does not show how long an interval is. "
             "Add rows, or a column of end times."
         )
-    spacing = pd.Series(np.diff(distinct))
-    run_length = spacing.groupby((spacing != spacing.shift()).cumsum()).transform("size")
-    in_force = spacing.where(run_length >= _ROWS_THAT_SET_A_STEP).ffill().bfill()
-    in_force = in_force.fillna(spacing.mode().min())
-    lengths = np.minimum(spacing, in_force).to_numpy().astype("int64")
-    lengths = np.r_[lengths, in_force.iloc[-1]] if forward else np.r_[in_force.iloc[0], lengths]
-    return pd.Series(pd.to_timedelta(lengths[position], unit=stamps.dt.unit), stamps.index)
+    firsts = np.flatnonzero(np.r_[True, np.diff(spacing) != 0])
+    runs = pd.DataFrame(
+        {"first": firsts, "count": np.diff(firsts, append=len(spacing)), "spacing": spacing[firsts]}
+    )
+    steps = runs["spacing"].where(runs["count"] >= _ROWS_THAT_SET_A_STEP).ffill().bfill()
+    steps = steps.fillna(runs.groupby("spacing")["count"].sum().idxmax()).astype("int64")
+    if is_energy:
+        energies = rows["value"].to_numpy()[is_new][0 if stamp == "start" else 1 :]
+        steps = steps.mask(_have_longer_steps(runs, steps, energies), runs["spacing"])
+    lengths = np.repeat(np.minimum(runs["spacing"], steps).to_numpy(), runs["count"])
+    lengths = np.r_[lengths, steps.iloc[-1]] if stamp == "start" else np.r_[steps[0], lengths]
+    found = pd.to_timedelta(lengths[np.cumsum(is_new) - 1], unit=rows[stamp].dt.unit)
+    if steps.nunique() > 1:
+        minutes = pd.to_timedelta(steps.unique(), unit=rows[stamp].dt.unit) / (HOUR / 60)
+        reading.notes.append(
+            f"The step changes, among {listing(f'{m:g}' for m in minutes)} minutes."
+        )
+    return pd.Series(found, rows.index)
+
+
+def _have_longer_steps(runs: pd.DataFrame, steps: pd.Series, energies: np.ndarray) -> pd.Series:
+    """Marks short runs of wider spacing whose energies are larger to match, and so have no gaps."""
+    marks = pd.Series(False, runs.index)
+    sizes = pd.Series(energies).abs()
+    for at in runs.index[(runs["spacing"] > steps) & (runs["count"] > 1)]:
+        first, last = runs["first"][at], runs["first"][at] + runs["count"][at]
+        before = sizes.iloc[max(first - _ROWS_THAT_SET_A_STEP, 0) : first]
+        around = pd.concat([before, sizes.iloc[last : last + _ROWS_THAT_SET_A_STEP]]).mean()
+        marks[at] = sizes.iloc[first:last].mean() > around * np.sqrt(
+            runs["spacing"][at] / steps[at]
+        )
+    return marks
 
 
 def _note_gaps(reading: Reading, rows: pd.DataFrame, spacing: pd.Series, zone: str | None) -> None:

@@ -1,15 +1,15 @@
 """Dates and times in any common spelling."""
 
-import calendar
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from chargeplan.readers.parsing.numbers import MISSING
+from chargeplan.readers.parsing.cells import MISSING
 from chargeplan.readers.parsing.table import RawTable
+from chargeplan.readers.parsing.vocabulary import month_numbers, unaccented
 
 ZONE_HOURS = {
     **dict.fromkeys(["z", "utc", "gmt", "wet"], 0),
@@ -17,23 +17,24 @@ ZONE_HOURS = {
     **{"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7},
     **{"akst": -9, "akdt": -8, "hst": -10, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13},
 }
-_MONTHS = {name.lower(): number for number, name in enumerate(calendar.month_abbr) if name}
 _CLOCK = r"(?P<hour>\d{1,2})(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:\.\d+)?))?)?"
 _STAMP = (
-    r"^(?P<a>\d{1,4}|[a-z]{3,9})(?P<mark>[-/., ]+)(?P<b>\d{1,2}|[a-z]{3,9})[-/., ]+(?P<c>\d{1,4})"
-    rf"\.?(?:(?:[t ,_]+| at ){_CLOCK} *(?P<half>[ap]m)?)?"
+    r"^(?P<a>\d{1,4}|\pL{3,10})(?P<mark>[-/., ]+)(?P<b>\d{1,2}|\pL{3,10})[-/., ]+(?P<c>\d{1,4})"
+    rf"\.?(?:(?:[t ,_]+| at | - |:){_CLOCK} *(?P<half>[ap]m)?)?"
     r" *\(?(?P<zone>[a-z]{1,4})?\)? *(?:(?P<sign>[+-])(?P<zh>\d\d?):?(?P<zm>\d\d)?)?$"
 )
 _RESPELLINGS = (
     (r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +|^'", ""),
     (r"(\d)(st|nd|rd|th)\b", r"\1"),
     (r"([ap])\.m\.", r"\1m"),
+    (r" (de|um|kl\.?|klo|à|om) | uhr$|\[[a-z_/]+\]$", " "),
     (r"^(\d{4})(\d\d)(\d\d)($|[t ]\d\d?:)", r"\1-\2-\3\4"),
     (r"^((?:19|20)\d\d)(\d\d)(\d\d)[t ]?(\d\d)(\d\d)(\d\d)", r"\1-\2-\3 \4:\5:\6"),
     (r"^((?:19|20)\d\d)(\d\d)(\d\d)[t ]?(\d\d)(\d\d)", r"\1-\2-\3 \4:\5"),
     (r"[\s\x{a0}\x{202f}]+", " "),
 )
 _EXCEL_UNIX_EPOCH_DAYS = 25569
+_STAMPS_PER_BATCH = 200_000
 
 
 def parse_stamps(
@@ -44,20 +45,28 @@ def parse_stamps(
     *,
     usual_day_first: bool | None = None,
     strict: bool = True,
+    zone_hours: Mapping[str, float] = ZONE_HOURS,
 ) -> list[pd.DataFrame]:
     """For each column, the `clock` as written and its `offset_hours` from UTC, if it has one.
 
     The columns share one order of day and month: `day_first` if the user gave it; else what the
     dates prove; else the format's usual order. Blanks are NaT, as is other text if not `strict`.
     """
-    text = pd.concat(columns)
-    codes, distinct = pd.factorize(text)
-    fields = _fields(pa.array(distinct.array))
-    rows = text.index[np.unique(codes, return_index=True)[1]]
-    fields.index = rows
-    written = pd.Series(distinct.array, rows)
-    is_day_first = _day_first(table, fields, written, day_first, setting, usual_day_first)
-    clock = _clock(fields, is_day_first)
+    written = pd.concat(columns)
+    rows = written.index
+    # In batches, as the parts of a stamp take many times its memory.
+    batches = [
+        _fields(pa.array(written.array[at : at + _STAMPS_PER_BATCH]), zone_hours)
+        for at in range(0, max(len(written), 1), _STAMPS_PER_BATCH)
+    ]
+    dates = pd.concat(
+        [batch[["a", "b", "c", "dotted"]] for batch in batches], ignore_index=True
+    ).set_axis(rows)
+    is_day_first = _day_first(table, dates, written, day_first, setting, usual_day_first)
+    _refuse_short_year_first(table, dates, written)
+    clock = pd.concat([_clock(batch, is_day_first) for batch in batches]).set_axis(rows)
+    offsets = np.concatenate([batch["offset_hours"] for batch in batches])
+    del batches, dates
     unreadable = (clock.isna() & ~written.str.lower().isin(MISSING)).to_numpy(bool, copy=True)
     if strict and clock.notna().any():
         unreadable &= written.str.contains(r"\d").to_numpy(bool)  # "Total" is no stamp at all
@@ -67,7 +76,7 @@ def parse_stamps(
             rows[at],
             f'"{written.iloc[at]:.60}" is not a date and time. Write it like 2024-02-13 08:15.',
         )
-    parsed = pd.DataFrame({"clock": clock, "offset_hours": fields["offset_hours"]}).iloc[codes]
+    parsed = pd.DataFrame({"clock": clock.to_numpy(), "offset_hours": offsets})
     ends = np.cumsum([len(column) for column in columns])
     return [
         parsed.iloc[end - len(c) : end].set_axis(c.index)
@@ -77,13 +86,17 @@ def parse_stamps(
 
 def join_date_and_time(date: pd.Series, time: pd.Series) -> pd.Series:
     """One stamp from two columns. Spreadsheets pad each with a meaningless other half."""
+    serials = date[date.str.fullmatch(r"[3-6]\d{4}")].astype(int) - _EXCEL_UNIX_EPOCH_DAYS
+    if not serials.empty:
+        date = date.copy()
+        date[serials.index] = pd.to_datetime(serials, unit="D").dt.strftime("%Y-%m-%d")
     day = date.str.replace(r"(?i)[T ]+(00?:00(:00(\.0+)?)?Z?|12:00(:00)? ?AM)$", "", regex=True)
     clock = time.str.replace(r"^\d+[-/.]\d+[-/.]\d+[T ]+", "", regex=True)
     return (day + " " + clock).where((date != "") & (time != ""), "").rename(date.name)
 
 
-def _fields(text: pa.Array) -> pd.DataFrame:
-    text = pc.utf8_lower(text)
+def _fields(text: pa.Array | pa.ChunkedArray, named_hours: Mapping[str, float]) -> pd.DataFrame:
+    text = pc.utf8_lower(text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text)
     parts = pc.extract_regex(text, _STAMP)
     if parts.null_count:
         for pattern, replacement in _RESPELLINGS:
@@ -96,33 +109,44 @@ def _fields(text: pa.Array) -> pd.DataFrame:
     def equals(name: str, value: str) -> np.ndarray:
         return np.asarray(pc.equal(part(name), value))
 
-    def looked_up(names: pa.Array, values: dict[str, int]) -> np.ndarray:
-        at = pc.index_in(names, pa.array(list(values), names.type))
-        return np.asarray(pc.take(pa.array(list(values.values()), pa.float64()), at))
+    def looked_up(name: str, value_of: Callable[[str], float | None]) -> np.ndarray:
+        coded = pc.dictionary_encode(part(name))
+        values = np.array([value_of(word) for word in coded.dictionary.to_pylist()], float)
+        return values[np.asarray(coded.indices)]
 
-    fields = pd.DataFrame({name: _numeric(part(name)) for name in "abc"})
+    fields = pd.DataFrame({name: looked_up(name, _number).astype(np.float32) for name in "abc"})
+    # Some back offices write 2019 as 0019.
+    fields["a"] += 2000 * np.asarray(pc.match_substring_regex(part("a"), r"^00\d\d$"), np.float32)
     for name in "ab":
-        fields[f"month_{name}"] = looked_up(pc.utf8_slice_codeunits(part(name), 0, 3), _MONTHS)
+        fields[f"month_{name}"] = looked_up(
+            name, lambda word: month_numbers().get(unaccented(word))
+        ).astype(np.float32)
     fields["dotted"] = equals("mark", ".")
     hour, minute, second, zone_hours, zone_minutes = (
-        np.nan_to_num(_numeric(part(name))) for name in ("hour", "minute", "second", "zh", "zm")
+        np.nan_to_num(looked_up(name, _number)) for name in ("hour", "minute", "second", "zh", "zm")
     )
     afternoon, twelve_hour = equals("half", "pm"), ~equals("half", "")
     seconds = np.where(twelve_hour, hour % 12 + 12 * afternoon, hour) * 3600 + minute * 60 + second
-    named_offset = looked_up(part("zone"), ZONE_HOURS)
+    named_offset = looked_up("zone", named_hours.get)
     valid = (minute < 60) & (second < 61) & (seconds <= 86400) & ~(twelve_hour & (hour > 12))
     valid &= (equals("zone", "") | ~np.isnan(named_offset)) & (zone_hours <= 14)
     fields["seconds"] = np.where(valid, seconds, np.nan)
     offset = (zone_hours + zone_minutes / 60) * np.where(equals("sign", "-"), -1, 1)
     fields["offset_hours"] = np.where(equals("sign", ""), named_offset, offset)
 
-    number = _numeric(pc.replace_substring(text, ",", "."))
+    number = np.full(len(text), np.nan)
+    if parts.null_count:
+        number = _numeric(pc.replace_substring(text, ",", "."))
     number = np.where(number > 1e11, number / 1000, number)
     is_unix, is_excel = (number > 6e8) & (number < 4e9), (number > 30_000) & (number < 70_000)
     excel_seconds = np.round((number - _EXCEL_UNIX_EPOCH_DAYS) * 86400)
     fields["unix_seconds"] = np.select([is_unix, is_excel], [number, excel_seconds], np.nan)
     fields.loc[is_unix, "offset_hours"] = 0.0
     return fields
+
+
+def _number(text: str) -> float | None:
+    return float(text) if text[:1].isascii() and text[:1].isdigit() else None
 
 
 def _numeric(text: pa.Array) -> np.ndarray:
@@ -166,9 +190,22 @@ def _day_first(
     )
 
 
+def _refuse_short_year_first(table: RawTable, fields: pd.DataFrame, written: pd.Series) -> None:
+    """24/05/13, 24/05/14, 24/05/15 would be one day in each of three years."""
+    is_short = ((fields["a"] <= 31) & fields["b"].notna() & (fields["c"] <= 31)).to_numpy()
+    firsts, lasts = (fields[name][is_short].nunique() for name in "ac")
+    if lasts >= 3 and lasts > 2 * firsts:
+        at = is_short.argmax()
+        raise table.fault(
+            written.index[at],
+            f'"{written.iloc[at]}" seems to start with its year, as the last number changes most '
+            "from date to date. Write years with four digits.",
+        )
+
+
 def _clock(fields: pd.DataFrame, day_first: bool) -> pd.Series:
     a, b, c, month_a, month_b = (
-        fields[n].to_numpy() for n in ("a", "b", "c", "month_a", "month_b")
+        fields[n].to_numpy(float) for n in ("a", "b", "c", "month_a", "month_b")
     )
     year_first, named_a, named_b = a > 31, ~np.isnan(month_a), ~np.isnan(month_b)
     year = np.where(year_first, a, c)

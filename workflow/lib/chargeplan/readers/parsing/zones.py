@@ -1,13 +1,14 @@
 """From clock time to UTC, across clock changes."""
 
 import datetime as dt
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 
 from chargeplan.readers.parsing.table import RawTable
 
-_COMMON_ZONES = (
+COMMON_ZONES = (
     *(f"America/{city}" for city in ("New_York", "Chicago", "Denver", "Los_Angeles")),
     *(f"America/{city}" for city in ("Anchorage", "Halifax", "St_Johns", "Santiago")),
     *(f"Europe/{city}" for city in ("London", "Brussels", "Helsinki")),
@@ -27,11 +28,14 @@ def zone_fitting(stamps: pd.DataFrame) -> str | None:
     stated = stamps.dropna()
     if not stated["offset_hours"].any():
         return None
+    is_utc = stated["offset_hours"] == 0
+    if stated["offset_hours"].abs().max() > 1 and is_utc.mean() < 0.5:
+        stated = stated[~is_utc]  # a back office's fallback for a few rows
     edges = stated["offset_hours"].diff().fillna(1).astype(bool)
     sample = stated[edges | edges.shift(-1, fill_value=True)].head(400)
     moments, offsets = by_offset(sample), sample["offset_hours"]
     fixed = [f"Etc/GMT{-offsets.iloc[0]:+.0f}"] if abs(offsets.iloc[0]) <= 12 else []
-    for zone in [*fixed, *_COMMON_ZONES]:
+    for zone in [*fixed, *COMMON_ZONES]:
         if (moments.dt.tz_convert(zone).dt.tz_localize(None) == sample["clock"]).all():
             return zone
     return None
@@ -71,12 +75,18 @@ def series_to_utc(
     return stated.fillna(summer.where(~second_pass[clock.index], winter))
 
 
-def ignores_daylight_saving(clock: pd.Series, zone: str) -> float | None:
-    """The zone's standard offset in hours, if the stamps run through spring's missing hour."""
-    skipped = clock[clock.notna() & _localised(clock, zone, True).isna()]
-    if skipped.empty:
-        return None
-    return pd.Timestamp(skipped.iloc[0].date(), tz=zone).utcoffset() / dt.timedelta(hours=1)
+def is_skipped(clock: pd.Series, zone: str) -> pd.Series:
+    """Marks stamps in the hour that the zone's clocks skip in spring."""
+    return clock.notna() & _localised(clock, zone, True).isna()
+
+
+def is_repeated(clock: pd.Series, zone: str) -> pd.Series:
+    """Marks stamps in the hour that comes twice in autumn."""
+    return _localised(clock, zone, True) < _localised(clock, zone, False)
+
+
+def offset_hours_at(clock: pd.Timestamp, zone: str) -> float:
+    return clock.to_pydatetime().replace(tzinfo=ZoneInfo(zone)).utcoffset() / dt.timedelta(hours=1)
 
 
 def events_to_utc(
@@ -101,12 +111,16 @@ def _localised(clock: pd.Series, zone: str, is_summer: bool) -> pd.Series:
 
 def _after_the_turn(clock: pd.Series, repeated: pd.Series) -> pd.Series:
     """Marks stamps in a repeated hour from the row at which the clock turns back."""
-    newest_first = clock.iloc[0] > clock.iloc[-1]
-    twice = clock[repeated].iloc[::-1] if newest_first else clock[repeated]
     marks = pd.Series(False, clock.index)
-    for _, night in twice.groupby(twice.dt.normalize()):
-        steps = night.diff()
-        turned = (steps < pd.Timedelta(0)).cummax()
+    if not repeated.any():
+        return marks
+    changes = np.diff(clock.to_numpy("int64"))
+    newest_first = (changes < 0).sum() > (changes > 0).sum()
+    twice = clock[repeated].iloc[::-1] if newest_first else clock[repeated]
+    # Exports that overlap pass through the same night more than once.
+    passage = (~repeated).cumsum()[twice.index]
+    for _, night in twice.groupby([twice.dt.normalize(), passage]):
+        turned = (night.diff() < pd.Timedelta(0)).cummax()
         # A file that was sorted has each stamp twice in a row, and never turns back.
         marks[night.index] = turned if turned.any() else night.duplicated()
     return marks

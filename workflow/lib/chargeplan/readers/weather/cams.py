@@ -4,7 +4,8 @@ import pandas as pd
 import pvlib
 
 from chargeplan.errors import InputError
-from chargeplan.readers.parsing.table import RawTable, squash
+from chargeplan.readers.parsing.table import RawTable
+from chargeplan.readers.parsing.vocabulary import squash
 from chargeplan.readers.weather.cells import (
     clean_csv,
     number_after,

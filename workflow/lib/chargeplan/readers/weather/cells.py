@@ -11,7 +11,8 @@ import pandas as pd
 from chargeplan.errors import InputError
 from chargeplan.readers.parsing.numbers import parse_numbers
 from chargeplan.readers.parsing.stamps import parse_stamps
-from chargeplan.readers.parsing.table import RawTable, squash
+from chargeplan.readers.parsing.table import RawTable
+from chargeplan.readers.parsing.vocabulary import squash
 from chargeplan.readers.weather.record import TYPICAL_YEAR, Place
 
 NUMBER = r"[-+−]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"

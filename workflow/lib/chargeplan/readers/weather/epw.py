@@ -10,7 +10,8 @@ import pvlib
 
 from chargeplan.errors import InputError
 from chargeplan.readers.parsing.files import Member
-from chargeplan.readers.parsing.table import RawTable, squash
+from chargeplan.readers.parsing.table import RawTable
+from chargeplan.readers.parsing.vocabulary import squash
 from chargeplan.readers.weather import pvgis
 from chargeplan.readers.weather.cells import (
     clean_csv,

@@ -7,7 +7,8 @@ import pvlib
 from chargeplan.errors import InputError, listing
 from chargeplan.readers.parsing.numbers import parse_numbers
 from chargeplan.readers.parsing.stamps import ZONE_HOURS, join_date_and_time
-from chargeplan.readers.parsing.table import RawTable, squash
+from chargeplan.readers.parsing.table import RawTable
+from chargeplan.readers.parsing.vocabulary import squash
 from chargeplan.readers.weather.cells import clean_csv, stamps_of, whole_numbers
 from chargeplan.readers.weather.record import Record
 

@@ -9,7 +9,8 @@ import re
 import pandas as pd
 
 from chargeplan.errors import InputError
-from chargeplan.readers.parsing.table import RawTable, squash
+from chargeplan.readers.parsing.table import RawTable
+from chargeplan.readers.parsing.vocabulary import squash
 from chargeplan.readers.weather.cells import (
     at_key,
     dates_of,

@@ -11,7 +11,8 @@ from zoneinfo import available_timezones
 import pandas as pd
 
 from chargeplan.errors import InputError, listing
-from chargeplan.readers.parsing.table import RawTable, squash
+from chargeplan.readers.parsing.table import RawTable
+from chargeplan.readers.parsing.vocabulary import squash
 from chargeplan.readers.weather.cells import (
     at_key,
     labelled_rows,

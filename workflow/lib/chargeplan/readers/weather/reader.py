@@ -39,8 +39,7 @@ def read_weather(source: WeatherSource | None, setting: str = "inputs.weather") 
     if any((record.layout, record.place) != (first.layout, first.place) for record in records):
         raise InputError(f"{reading.name}: the files differ in format or place. Give one site.")
     place = _place(first, source)
-    zone: str | None = getattr(source, "timezone", None)
-    records = [_with_known_clock(reading, record, place, zone) for record in records]
+    records = [_with_known_clock(reading, record, place, source.timezone) for record in records]
     reading.notes += [note for record in records for note in record.notes]
 
     weather = pd.concat([_in_utc(reading, record, place) for record in records])
@@ -57,7 +56,7 @@ def read_weather(source: WeatherSource | None, setting: str = "inputs.weather") 
         first.layout,
         setting=setting,
         **(asdict(place) if place else {}),
-        utc_offset_hours=_standard_offset_hours(reading, records[0], place, zone),
+        utc_offset_hours=_standard_offset_hours(reading, records[0], place, source.timezone),
         step_minutes=step / pd.Timedelta(minutes=1),
         built_in=source is DEFAULT_WEATHER,
     )

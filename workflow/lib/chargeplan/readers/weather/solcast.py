@@ -5,7 +5,8 @@ No place is given.
 
 import pandas as pd
 
-from chargeplan.readers.parsing.table import RawTable, squash
+from chargeplan.readers.parsing.table import RawTable
+from chargeplan.readers.parsing.vocabulary import squash
 from chargeplan.readers.weather.cells import numbers, stamps_of
 from chargeplan.readers.weather.record import Record
 

@@ -4,7 +4,8 @@ import pandas as pd
 import pvlib
 
 from chargeplan.readers.parsing.stamps import join_date_and_time
-from chargeplan.readers.parsing.table import RawTable, squash
+from chargeplan.readers.parsing.table import RawTable
+from chargeplan.readers.parsing.vocabulary import squash
 from chargeplan.readers.weather.cells import (
     clean_csv,
     numbers,

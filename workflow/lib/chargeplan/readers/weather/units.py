@@ -6,7 +6,8 @@ import pandas as pd
 
 from chargeplan.errors import InputError
 from chargeplan.readers.parsing.numbers import parse_numbers
-from chargeplan.readers.parsing.table import RawTable, squash
+from chargeplan.readers.parsing.table import RawTable
+from chargeplan.readers.parsing.vocabulary import squash
 
 _POWER_W_PER_M2 = {"": 1, "wm2": 1, "kwm2": 1000}
 _HOURLY_POWER_W_PER_M2 = {"mjhr": 1e6 / 3600, "mjm2hr": 1e6 / 3600, "mjm2hour": 1e6 / 3600}
