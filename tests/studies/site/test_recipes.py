@@ -144,6 +144,16 @@ def test_the_capacity_is_the_block_that_covers_the_peak_unless_todays_is_cheaper
     done = follow("What capacity should I subscribe?", METERED, NO_BATTERY)
     assert done.answers["What capacity should it subscribe?"].startswith(advice)
     assert done.case["bill_saving_usd_per_year"] == pytest.approx(saving)
+    assert done.table("choices")["npv_with_no_equipment_usd"].item() == pytest.approx(
+        saving * ANNUITY
+    )
+
+
+def test_a_case_that_ran_out_of_time_says_so_in_its_own_answer():
+    hurried = {"site": {"cases": {"doubled": {"solver.time_limit_seconds": 1e-6}}}}
+    done = follow("What if demand doubles?", hurried, METERED, NO_BATTERY)
+    answer = done.answers["What if charging demand is 2 times as high?"]
+    assert answer.startswith("The time limit ended this search. The best so far is")
 
 
 def test_a_building_is_billed_once_and_is_not_managed():
@@ -154,6 +164,9 @@ def test_a_building_is_billed_once_and_is_not_managed():
     done = follow("A building shares the meter", NO_BATTERY, {"site": managed})
     assert done.case["grid_only_usd_per_year"] == pytest.approx(BILL + 30 * (0.2 * 8760 + 12 * 25))
     assert done.case["peak_kw"] == pytest.approx(30 + 25, rel=0.04)
+    assert (
+        "$98,860 a year is for the building and" in done.answers["What else is behind the meter?"]
+    )
     assert done.case["ceiling_npv_usd"] == pytest.approx(12 * 25 * 75 * ANNUITY, rel=0.01)
 
 
@@ -212,7 +225,10 @@ def test_a_quote_is_judged_at_its_price_beside_the_best_design():
     assert quote["bill_saving_usd_per_year"] == pytest.approx(most, rel=0.01)
     assert quote["npv_usd"] == pytest.approx(quote["bill_saving_usd_per_year"] * ANNUITY - 150000)
     gap = done.case["npv_usd"] - quote["npv_usd"]
-    assert f"That is ${gap:,.0f} less" in done.answers["Is “vendor a” a good offer?"]
+    answer = done.answers["Is “vendor a” a good offer?"]
+    assert answer.startswith("It pays for itself, but the answer above is better.")
+    assert f"That is ${gap:,.0f} less" in answer
+    assert f"the same equipment would cost ${200 * 698.6 + 100 * 300:,.0f}" in answer
 
 
 @pytest.mark.parametrize(("kwh", "units"), [(90, 1), (150, 2)])
@@ -284,3 +300,17 @@ def test_a_portfolio_ranks_its_sites_and_lists_one_with_a_bad_file():
         "depot",
         "mall",
     ]
+
+
+@pytest.mark.parametrize("kind", ["sessions", "load"])
+def test_an_impossible_row_changes_no_bill_and_is_named_beside_the_answer(kind):
+    if kind == "load":
+        meter = daily_load({12: 100})
+        meter.iloc[29, -1] = 9999
+        save("meter.csv", meter)
+    else:
+        log = daily_cars((12, 1, 100))
+        save("chargers.csv", pd.concat([log, daily_cars((3, 0.25, 600))[5:6]]))
+    done = follow("How sure is it?", NO_BATTERY, METERED if kind == "load" else {})
+    assert done.case["grid_only_usd_per_year"] == pytest.approx(BILL, rel=0.001)
+    assert re.search(r"Set aside, as this row has an impossible \w+: .*row \d+", done.remarks)

@@ -221,7 +221,7 @@ def test_an_import_limit_that_nothing_keeps_is_dated_and_measured(tmp_path):
     limits = {"grid": {"import_limit_kw": 80}, "battery": {"max_power_kw": 20}}
     done = study(tmp_path, load, CHEAP_ENERGY, LOSSLESS, NO_PV, limits)
     assert (
-        "on 1 day(s) and by 30.0 kWh in all. The worst is 30.0 kW too much, on 09 April 2025 at 12:"
+        "on 1 day and by 30.0 kWh in all. The worst is 30.0 kW too much, on 09 April 2025 at 12:"
         in done.remarks
     )
     assert done.answer.startswith("Nothing that was tried serves this site within 80 kW")

@@ -122,7 +122,14 @@ def _describe(fault: Mapping[str, Any], given: Any, prefix: str) -> tuple[str, s
     cause = f"{fault['msg'].replace('Input should', 'it should')}, but it is {shown}."
     if fault["type"] in ("model_type", "dict_type"):
         cause = f"it should hold keys and values, but it is {shown}."
-    elif context.get("le", context.get("lt")) == 1 and _looks_like_percentage(fault["input"]):
+    elif fault["type"] == "float_parsing":
+        cause = (
+            f"it should be a plain number, but it is {shown}. Leave out any currency and thousands "
+            "separator, and write 20% as 0.2."
+        )
+    elif 0 < context.get("le", context.get("lt", 0)) <= 1 and _looks_like_percentage(
+        fault["input"]
+    ):
         cause += f" Give a fraction, not a percentage: {fault['input'] / 100:g}."
     return place.lstrip("."), cause
 

@@ -8,7 +8,7 @@ import pandas as pd
 from chargeplan.errors import listing
 from chargeplan.money import Money
 from chargeplan.report import plotting
-from chargeplan.report.formatting import heading
+from chargeplan.report.formatting import counted, heading
 from chargeplan.report.plotting import Picture, legend_below, new_figure
 from chargeplan.report.sections import Section, Story, Table
 from chargeplan.storage import read_json, whole, write_csv
@@ -32,6 +32,7 @@ _FURTHER = [
     "management",
     "tariff",
     "days",
+    "managing_adds_usd",
 ]
 _MOST_BARS = 40
 
@@ -76,7 +77,7 @@ def _ranked(result_paths: Sequence[Path]) -> pd.DataFrame:
             }
         )
     table = pd.DataFrame(rows).astype(
-        dict.fromkeys([*_FIGURES, "npv_low_usd", "npv_high_usd"], float)
+        dict.fromkeys([*_FIGURES, "npv_low_usd", "npv_high_usd", "managing_adds_usd"], float)
     )
     table = table.sort_values(
         ["currency", "is_short", "npv_usd"], ascending=[True, True, False], kind="stable"
@@ -118,9 +119,9 @@ def _story(by_currency: dict[str, pd.DataFrame], failed: pd.DataFrame) -> Story:
     sentences, key_figures = [], []
     for currency, sites in by_currency.items():
         money, paying = Money(currency), _paying(sites)
-        group = f"{len(sites)} site(s)" + (f" in {currency}" if len(by_currency) > 1 else "")
+        group = counted(len(sites), "site") + (f" in {currency}" if len(by_currency) > 1 else "")
         if paying.empty:
-            sentences.append(f"At none of the {group} does a change pay.")
+            sentences.append(f"Among the {group}, no change was found that pays.")
             continue
         best = paying.iloc[0]
         sentences.append(
@@ -145,22 +146,29 @@ def _story(by_currency: dict[str, pd.DataFrame], failed: pd.DataFrame) -> Story:
 def _remarks(by_currency: dict[str, pd.DataFrame], failed: pd.DataFrame) -> Iterator[str]:
     if len(failed):
         yield (
-            f"{len(failed)} site(s) could not be studied: {listing(failed['site'], 8)}. The reasons"
-            " are below."
+            f"{counted(len(failed), 'site')} could not be studied: {listing(failed['site'], 8)}."
+            " The reasons are below."
         )
     notes = [note for sites in by_currency.values() for note in sites["note"]]
-    if untested := sum("untested" in note for note in notes):
-        yield (
-            f"{untested} site(s) have too short a record to hold a month back, so their figures are"
-            " untested."
-        )
-    if synthetic := sum("synthetic" in note for note in notes):
-        yield f"The demand of {synthetic} site(s) is synthetic."
+    meanings = {
+        "unfinished": "the time limit ended the search, so a better design may exist",
+        "untested": "the record is too short to hold a month back, so the figures are untested",
+        "synthetic": "the demand is synthetic",
+    }
+    for word, meaning in meanings.items():
+        if count := sum(word in note for note in notes):
+            yield f"At {counted(count, 'site')}, {meaning}."
+    for currency, sites in by_currency.items():
+        if len(gains := sites["managing_adds_usd"][sites["managing_adds_usd"] >= 1]):
+            yield (
+                f"Managed charging, which these figures leave out, would add"
+                f" {Money(currency)(gains.sum())} of value at {counted(len(gains), 'site')}."
+            )
 
 
 def _picture(sites: pd.DataFrame, currency: str) -> Picture:
     shown, money = sites.head(_MOST_BARS), Money(currency)
-    finding = f"A change pays at {len(_paying(sites))} of {len(sites)} site(s)"
+    finding = f"A change pays at {len(_paying(sites))} of {counted(len(sites), 'site')}"
     figure, axes = new_figure(finding, height_inches=1.7 + 0.25 * len(shown))
     places = range(len(shown))
     axes.barh(places, shown["npv_usd"], 0.6, color=plotting.BLUE, label="The site's recommendation")

@@ -70,6 +70,10 @@ dollars = Money("USD")
 _NEGLIGIBLE = 0.05
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def purchase(battery_kwh: float, battery_kw: float, pv_kw: float) -> str:
     """What is bought, or an empty string for nothing."""
     parts = []

@@ -147,7 +147,8 @@ def _fit_all(
     site: Site, options: Mapping[str, Option], fold: int | None, limits: Limits
 ) -> dict[str, Trial]:
     """No trial of another fold is a start here, since that fold has seen the months held out."""
-    log.info("Fitting %s", "on the whole record" if fold is None else f"without fold {fold + 1}")
+    test = "" if fold is None else f" for test {fold + 1} of {site.year.folds}"
+    log.info("Fitting the options%s", test or " on the whole record")
     fit, trials = site.fit(fold), dict[str, Trial]()
     for name, option in options.items():
         trials[name] = fit.best(option, list(trials.values()), limits)

@@ -82,10 +82,18 @@ def _about_equipment(results: SiteResults) -> Iterator[str]:
             if battery.cycle_life
             else ""
         )
-        yield (
-            f"A battery costs {money(battery.capacity_cost_per_kwh)} per kWh and"
-            f" {money(battery.power_cost_per_kw)} per kW{further(battery)}{life}"
+        price = (
+            f"{money(battery.capacity_cost_per_kwh)} per kWh installed and"
+            f" {money(battery.power_cost_per_kw)} per kW"
         )
+        if (unit := settings.battery.unit) and unit.price is not None:
+            price = (
+                f"{money(unit.price)} for each unit of {unit.battery_kwh:,g} kWh and"
+                f" {unit.battery_kw:,g} kW"
+            )
+        elif installation := battery.installation_cost_per_kwh:
+            price += f", of which installation is {money(installation, 2)} per kWh"
+        yield f"A battery costs {price}{further(battery)}{life}"
     if pv.max_kw:
         ageing = (
             f" It loses {pv.loss_per_year:.2%} of its output a year." if pv.loss_per_year else ""

@@ -7,6 +7,7 @@ import pandas as pd
 
 from chargeplan.readers.urdb import not_applied
 from chargeplan.readers.urdb_record import UtilityTariff
+from chargeplan.report.formatting import counted
 from chargeplan.site.costs import Costs
 from chargeplan.site.settings import SiteDescription
 from chargeplan.studies.site.findings import (
@@ -48,8 +49,8 @@ def _of_a_new_site(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
     visits = site.visits_per_day * settings.record.demand_scale
     yield Caveat(
         f"The demand is synthetic. It is drawn from a US travel survey, for {visits:,.3g} visits a"
-        f" day to {site.ports} port(s) of {site.port_kw:,g} kW, and a real site may be used quite"
-        " differently.",
+        f" day to {counted(site.ports, 'port')} of {site.port_kw:,g} kW, and a real site may be"
+        " used quite differently.",
         "site.new_site describes the site. site/tables/sessions.csv has the drawn sessions.",
     )
     uses = []
@@ -75,8 +76,9 @@ def _of_the_service(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
         worst = over.loc[over["excess_kw"].idxmax()]
         yield Caveat(
             f"The import limit of {settings.grid.import_limit_kw:,g} kW is not kept, on"
-            f" {over['time'].dt.date.nunique():,} day(s) and by {case['over_limit_kwh']:,.1f} kWh"
-            f" in all. The worst is {worst['excess_kw']:,.1f} kW too much, on"
+            f" {counted(over['time'].dt.date.nunique(), 'day')} and by"
+            f" {case['over_limit_kwh']:,.1f} kWh in all. The worst is"
+            f" {worst['excess_kw']:,.1f} kW too much, on"
             f" {worst['time']:%d %B %Y at %H:%M}.",
             "site/tables/over_limit.csv lists the days above site.grid.import_limit_kw.",
         )
@@ -135,6 +137,9 @@ def _of_the_prices(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
 
 def _of_the_record(results: SiteResults) -> Iterator[Caveat]:
     settings, data = main_settings(results), results.data
+    for kind in ("sessions", "load", "prices"):
+        if kind in data:
+            yield from (Caveat(*warning) for warning in data[kind].attrs.get("warnings", []))
     for doubt in data["record"].attrs["doubts"]:
         yield Caveat(
             doubt,
@@ -150,7 +155,7 @@ def _of_the_record(results: SiteResults) -> Iterator[Caveat]:
         yield Caveat(f"Every figure is for {scale:g} times the recorded demand. {how}")
     if data["weather"].attrs["built_in"] and (settings.pv.max_kw or settings.pv.existing_kw):
         yield Caveat(
-            "PV is judged on the weather of Greensboro, North Carolina.",
+            "PV is judged on the weather of Greensboro, North Carolina, not the site's own.",
             "Set inputs.weather to a file for the site's own place.",
         )
     if filled := _filled_months(results):

@@ -77,9 +77,11 @@ def lost_time(results: SiteResults, row: pd.Series) -> str:
     if row["delay_hours_per_year"] < 0.05:
         return ""
     cost = results.money(main_settings(results).charging.delay_cost_per_hour)
+    minutes = row["delay_minutes_per_session"]
+    lost = f"{minutes:,.1f} minutes" if minutes >= 0.1 else "under 6 seconds"
     return (
-        f"Drivers lose {row['delay_minutes_per_session']:,.1f} minutes a session on average, which"
-        f" the net present value counts at {cost} an hour."
+        f"Drivers lose {lost} a session on average, which the net present value counts at {cost}"
+        " an hour."
     )
 
 

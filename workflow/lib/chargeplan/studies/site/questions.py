@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from chargeplan.site.costs import Costs
+from chargeplan.site.settings import Equipment
 from chargeplan.site.year import most_added_demand
 from chargeplan.studies.site.findings import (
     MANAGING,
@@ -28,6 +30,7 @@ def answers(results: SiteResults, case: pd.Series) -> Answers:
         _tariff,
         _capacity,
         _connection,
+        _on_the_meter,
         _other_cases,
         _financing,
         _managing,
@@ -43,7 +46,9 @@ def _worth(results: SiteResults, row: pd.Series) -> str:
             f"leaves the site {row['shortfall_kwh_per_year']:,.0f} kWh a year short, even with"
             f" {in_brief(row)}"
         )
-    return f"is worth {results.money(row['npv_usd'])} with {in_brief(row)}"
+    is_slowed = row["management"] == "none" and row["delay_hours_per_year"] >= 0.05
+    slowed = ", and with cars slowed to keep the limit" if is_slowed else ""
+    return f"is worth {results.money(row['npv_usd'])} with {in_brief(row)}{slowed}"
 
 
 def _tariff(results: SiteResults, case: pd.Series) -> Answers:
@@ -80,6 +85,8 @@ def _capacity(results: SiteResults, case: pd.Series) -> Answers:
         answer = f"{verb} {subscribed_kw:,g} kW. The bills include any months above that."
         if pd.notna(before_kw) and before_kw != subscribed_kw:
             answer += f" They are compared with {before_kw:,g} kW and nothing bought."
+        if in_brief(case) != "no equipment":
+            answer += f" This holds only with {in_brief(case)}.{_capacity_alone(results)}"
     elif (saving := case["cheapest_subscription_saves_usd_per_year"]) >= 1:
         answer = (
             f"The figures here keep the present {subscribed_kw:,g} kW. At this design's peaks,"
@@ -90,6 +97,33 @@ def _capacity(results: SiteResults, case: pd.Series) -> Answers:
             f"Keep {subscribed_kw:,g} kW. At this design's peaks no other would have cost less."
         )
     yield "What capacity should it subscribe?", answer
+
+
+def _capacity_alone(results: SiteResults) -> str:
+    rows = outcomes_of(results)
+    if "capacity" not in rows.index or (alone := rows.loc["capacity"])["npv_usd"] < 1:
+        return ""
+    return (
+        f" With nothing bought, subscribe {alone['subscribed_kw']:,g} kW, which saves"
+        f" {results.money(alone['bill_saving_usd_per_year'])} a year and allows for busier months."
+    )
+
+
+def _on_the_meter(results: SiteResults, case: pd.Series) -> Answers:
+    settings, sentences = main_settings(results), []
+    if "load" in results.data and ("sessions" in results.data or settings.new_site):
+        sentences.append(
+            f"The bill of {results.money(case['grid_only_usd_per_year'])} a year is for the"
+            " building and the chargers together. A battery or PV serves both, and only the cars"
+            " can be managed."
+        )
+    if settings.pv.existing_kw:
+        sentences.append(
+            f"The {settings.pv.existing_kw:,g} kW of PV that is already there lowers the bill both"
+            " before and after, so none of its saving is credited to this advice."
+        )
+    if sentences:
+        yield "What else is behind the meter?", " ".join(sentences)
 
 
 def _connection(results: SiteResults, case: pd.Series) -> Answers:
@@ -119,7 +153,8 @@ def _connection(results: SiteResults, case: pd.Series) -> Answers:
         verdict = "Yes." if best["battery_kwh"] else "Neither pays."
     others = [told(row) for _, row in rows[~rows["recommended"]].iterrows()]
     baseline = (
-        "Each value is against today's bill, as if there were no limit, so it may be negative."
+        "Each value is against the bill with nothing bought and no limit, so compare them with each"
+        " other. Drivers' lost time is counted in them."
     )
     yield (
         "Is a battery cheaper than a larger grid connection?",
@@ -131,7 +166,7 @@ def _other_cases(results: SiteResults, case: pd.Series) -> Answers:
     own = results.settings_of(case["case"])
     for _, row in results.named_cases().iloc[1:].iterrows():
         settings, name = results.settings_of(row["case"]), row["case"].replace("_", " ")
-        changed = {key for key, value in settings if value != getattr(own, key)}
+        changed = {key for key, value in settings if value != getattr(own, key)} - {"solver"}
         scale, money = settings.record.demand_scale, results.money
         figures = (
             f"costs {money(row['capital_usd'])}, takes {money(row['bill_saving_usd_per_year'])} a"
@@ -146,15 +181,15 @@ def _other_cases(results: SiteResults, case: pd.Series) -> Answers:
         elif settings.design:
             answer = f"The quote is for {bought(row) or 'no equipment'}. It {figures}."
             if changed == {"design"}:
-                gap = row["npv_usd"] - case["npv_usd"]
-                answer += (
-                    f" That is {money(abs(gap))} {'more' if gap > 0 else 'less'} than the answer"
-                    " above."
-                )
+                answer = _quote_judged(results, case, row, answer)
+        elif row["status"] == "time_limit":
+            answer = f"The best so far is {in_brief(row)}, and there may be better. It {figures}."
         elif in_brief(row) == "no equipment" and abs(row["npv_usd"]) < 1:
             answer = f"Then buy nothing. The bill is {money(row['grid_only_usd_per_year'])} a year."
         else:
             answer = f"Then the best is {in_brief(row)}. It {figures}."
+        if row["status"] == "time_limit":
+            answer = f"The time limit ended this search. {answer}"
         if changed == {"design"} and settings.design:
             yield f"Is “{name}” a good offer?", answer
         elif (
@@ -168,6 +203,27 @@ def _other_cases(results: SiteResults, case: pd.Series) -> Answers:
             )
         else:
             yield f"What about the case “{name}”?", answer
+
+
+def _quote_judged(results: SiteResults, case: pd.Series, quote: pd.Series, figures: str) -> str:
+    """The verdict first, and then whether it is the size or the price that falls short."""
+    money, gap = results.money, quote["npv_usd"] - case["npv_usd"]
+    if gap >= 0:
+        verdict = "Yes."
+    elif quote["npv_usd"] > 0:
+        verdict = "It pays for itself, but the answer above is better."
+    else:
+        verdict = "No, it does not pay for itself."
+    text = (
+        f"{verdict} {figures} That is {money(abs(gap))} {'more' if gap > 0 else 'less'} than the"
+        " answer above."
+    )
+    sizes = Equipment(**{size: quote[size] for size in Equipment.model_fields})
+    costs = Costs(main_settings(results))
+    listed, offered = costs.outlay(sizes).equipment, results.settings_of(quote["case"]).design
+    if offered and offered.price is not None and abs(offered.price - listed) >= 1:
+        text += f" At the prices assumed here, the same equipment would cost {money(listed)}."
+    return text
 
 
 def _financing(results: SiteResults, case: pd.Series) -> Answers:
@@ -297,10 +353,15 @@ def _break_even(results: SiteResults, case: pd.Series) -> str:
             else f"{best} It would be worth buying below {price(useful)}."
         )
     text = f"The battery costs {price(case['battery_price_usd'])} installed."
-    if pd.notna(even):
-        text += f" The design breaks even if it costs {price(even)}."
     if pd.notna(useful) and not abs(useful - even) < 1:
-        text += f" Above {price(useful)}, it is better to do without a battery."
+        text += (
+            f" Pay no more than {price(useful)}: above that, the best option without a battery is"
+            " worth more."
+        )
+        if pd.notna(even):
+            text += f" Against the bill with nothing changed, it breaks even at {price(even)}."
+    elif pd.notna(even):
+        text += f" The design breaks even if it costs {price(even)}."
     return text
 
 

@@ -9,7 +9,7 @@ from chargeplan.data import Data
 from chargeplan.site import outcomes
 from chargeplan.site.choices import Choice
 from chargeplan.site.design import FORMAT_VERSION, Design, MarketPrices, Sunshine
-from chargeplan.site.options import Score
+from chargeplan.site.options import Score, best_of
 from chargeplan.site.outcomes import Row
 from chargeplan.site.settings import Equipment, SiteDescription
 from chargeplan.site.site import Site, subscription_in
@@ -100,10 +100,9 @@ def choice_table(choices: list[Choice], chosen: Choice) -> pd.DataFrame:
     """A row per tariff and connection, with its best design and its value with no equipment."""
     rows = []
     for choice in choices:
-        grid, bare = (
-            choice.site.description.grid,
-            outcomes.delivered(choice.site, choice.scores["nothing"]),
-        )
+        grid = choice.site.description.grid
+        unequipped = {n: s for n, s in choice.scores.items() if n in ("nothing", "capacity")}
+        bare = outcomes.delivered(choice.site, unequipped[best_of(unequipped)])
         row = {
             "tariff": choice.tariff_name,
             "import_limit_kw": grid.import_limit_kw,

@@ -257,10 +257,14 @@ def _reason(results: SiteResults, case: pd.Series) -> str:
         )
         if "nothing" not in rows.index or not rows["delay_hours"]["nothing"]:
             return f"{above}, and this is the cheapest way found to keep it."
-        gain = money(case["npv_usd"] - rows["npv_usd"]["nothing"])
+        slowed = rows.loc["nothing"]
         return (
-            f"{above}. Keeping it this way is worth {gain} more than only slowing the cars; the"
-            " figures below are against a bill with no limit."
+            f"{above}. Only slowing the cars would keep it too, and give a bill of"
+            f" {money(slowed['bill_usd_per_year'])} a year, but drivers would lose"
+            f" {slowed['delay_minutes_per_session']:,.1f} minutes a session. Counting their time,"
+            f" the equipment is worth {money(case['npv_usd'] - slowed['npv_usd'])} more than that."
+            " The figures below are against a bill with no limit, so much of their saving may be"
+            " the limit's and not the equipment's."
         )
     elif case["npv_usd"] < 0 and settings.pv.min_kw:
         return (

@@ -82,12 +82,16 @@ def options(results: SiteResults) -> Table:
     scored = (
         "months that it was not sized on" if case["held_out"] else "the days that it was sized on"
     )
+    # A bill that falls only because drivers wait pays nothing back.
+    is_at_drivers_cost = (rows["npv_usd"] < 0) & (rows["delay_hours_per_year"] > 0)
+    rows = rows.assign(payback_years=rows["payback_years"].mask(is_at_drivers_cost))
     shown = _named(results, rows[_SIZES + _RETURNS].assign(note=notes)).rename(
         columns={"outcome": "option"}
     )
     note = (
         f"Each option has its own best sizes, and is scored on {scored}. NPV is the net present"
-        " value. A blank payback is never reached, or has nothing to pay back."
+        " value, which counts drivers' lost time. A blank payback is never reached, or has nothing"
+        " to pay back."
     )
     return Table(
         "options", "The options", shown, note, in_report=not shown.empty, whole_numbers=True
