@@ -2,17 +2,21 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: study test test-slow lint generate benchmark
+.PHONY: study test test-slow test-release lint generate benchmark
 
 study: $(READY)
 	$(BIN)/snakemake --cores all $(ARGS)
 
 test: $(READY)
-	$(BIN)/pytest --numprocesses auto --dist loadgroup -m "not slow" $(ARGS)
+	$(BIN)/pytest --numprocesses auto --dist loadgroup -m "not slow and not release" $(ARGS)
 
-# the cluster, the installed wheel, and the other Python versions
+# reruns and faults, the manual's recipes, the cluster and the installed wheel
 test-slow: $(READY)
-	$(BIN)/pytest --numprocesses auto -m slow $(ARGS)
+	$(BIN)/pytest --numprocesses auto --dist loadgroup -m "slow and not release" $(ARGS)
+
+# every Python version, and the site study on whole real logs
+test-release: $(READY)
+	$(BIN)/pytest --numprocesses auto -m release $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

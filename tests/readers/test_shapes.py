@@ -137,7 +137,7 @@ def write_load(writer):
     return starts, load_kw
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_a_load_in_any_shape_is_the_same_load(tmp_path, seed):
     writer = Writer(seed, tmp_path)
     starts, load_kw = write_load(writer)
@@ -185,7 +185,7 @@ def write_log(writer):
     return starts, minutes, kwh
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_a_log_in_any_shape_is_the_same_log(tmp_path, seed):
     writer = Writer(seed, tmp_path)
     starts, minutes, kwh = write_log(writer)

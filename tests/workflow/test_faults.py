@@ -12,6 +12,7 @@ from chargeplan.locations import ROOT
 from tests.support import result_tables, run_workflow, succeeded
 from tests.workflow.small import small_config
 
+pytestmark = pytest.mark.slow
 CHECKOUT_RUN = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile"]
 
 

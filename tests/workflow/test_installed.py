@@ -17,7 +17,8 @@ pytestmark = pytest.mark.slow
 
 
 def run(*command, cwd=None):
-    env = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+    unwanted = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE")
+    env = {key: value for key, value in os.environ.items() if key not in unwanted}
     return subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True, check=False)
 
 
@@ -39,10 +40,10 @@ def lower_bounds():
 @pytest.mark.parametrize(
     ("version", "source", "pins"),
     [
-        ("3.11", "wheel", "none"),
         ("3.11", "wheel", "lowest"),
-        ("3.12", "git", "none"),
-        ("3.13", "wheel", "constraints"),
+        pytest.param("3.11", "wheel", "none", marks=pytest.mark.release),
+        pytest.param("3.12", "git", "none", marks=pytest.mark.release),
+        pytest.param("3.13", "wheel", "constraints", marks=pytest.mark.release),
     ],
 )
 def test_the_quick_config_runs_from_an_installed_package(tmp_path, version, source, pins):
@@ -54,7 +55,9 @@ def test_the_quick_config_runs_from_an_installed_package(tmp_path, version, sour
         )
         package = next(tmp_path.glob("*.whl"))
     extra = {"none": [], "lowest": lower_bounds(), "constraints": ["-c", ROOT / "constraints.txt"]}
-    succeeded(run(tmp_path / "venv/bin/pip", "install", "--quiet", *extra[pins], package))
+    succeeded(
+        run(tmp_path / "venv/bin/pip", "install", "--quiet", "--no-compile", *extra[pins], package)
+    )
     succeeded(
         run(
             tmp_path / "venv/bin/chargeplan",

@@ -13,7 +13,7 @@ from chargeplan.schema import merged
 from tests.support import run_workflow, succeeded
 from tests.workflow.small import small_config
 
-pytestmark = pytest.mark.xdist_group("reruns")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("reruns")]
 CONFIG = small_config() | {"inputs": {"prices": {"path": "prices.csv"}}}
 SOLVES = {"named-1", "sweep-lifetime-1", "sweep-ports-1"}
 OUTPUTS = {"tables", "figures", "report"}

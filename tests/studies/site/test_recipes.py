@@ -28,6 +28,7 @@ from chargeplan.site.replay import replay
 from chargeplan.studies.site.findings import design_of
 from tests.site.sites import ANNUITY, FLAT, LOSSLESS, NO_PV, daily_cars, daily_load, weather_and_pv
 
+pytestmark = pytest.mark.slow
 RECIPES = dict(
     re.findall(r"^### (.*?)\n(.*?)(?=^##)", (ROOT / "docs/site.md").read_text("utf-8"), re.M | re.S)
 )

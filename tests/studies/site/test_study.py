@@ -327,7 +327,7 @@ def test_lining_files_up_needs_the_time_zone():
         record_of(settings_with(), data)
 
 
-@pytest.mark.slow
+@pytest.mark.release
 @pytest.mark.parametrize(
     ("file", "reading", "tariff", "least_usd"),
     [
