@@ -9,6 +9,8 @@ import pandas as pd
 from chargeplan.schema import Cell
 from chargeplan.storage import Account
 
+Kind = Literal["exact", "arithmetic", "check", "direction", "calibrated", "erratum"]
+
 
 @dataclass(frozen=True)
 class Story:
@@ -23,8 +25,11 @@ class Story:
     remarks: Sequence[str] = ()
     """What must be read with the answer, and so stands beside it."""
     assumptions: Sequence[str] = ()
+    """What we assumed, fitted or added. None of it is the authors' error."""
     errata: Sequence[str] = ()
-    """Where the paper is wrong, and what is done instead."""
+    """Where the paper contradicts itself, each with the printed figures that prove it."""
+    not_reproduced: Sequence[str] = ()
+    """What we could not reproduce, beyond the published rows that give their own reason."""
     citation: str = ""
     answers: Sequence[tuple[str, str]] = ()
     """Further questions, each with its answer."""
@@ -59,9 +64,11 @@ class Published:
     quantity: str
     published: float | str
     ours: float | str
-    kind: Literal["exact", "direction", "calibrated", "erratum"]
+    kind: Kind
     holds: bool
     """Whether the run bears the paper out. An erratum that the run confirms does not hold."""
+    reason: str = ""
+    """The likely reason why the row misses, as a sentence. It is shown only if the row does."""
 
 
 @dataclass(frozen=True)
