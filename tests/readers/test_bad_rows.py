@@ -105,6 +105,32 @@ def test_a_registers_dropouts_and_resets_make_no_peak(read, fault, lost_kwh):
     assert found["peak_kw"] <= 60
 
 
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Day kWh": KW / 8, "Night kWh": KW / 8},
+        {"L1 kW": KW / 2, "L2 kW": KW / 2, "L1 kWh": KW / 8, "L2 kWh": KW / 8},
+        {"Units consumed (kWh)": KW / 4, "Product code": 8716},
+        {"Current power (W)": 1000 * KW, "Current (A)": 4.2},
+        {"Avg kW": KW, "Min kW": KW - 5, "Max kW": KW + 5},
+        {"Site load (kW)": KW, "Address": "12 W Main St"},
+    ],
+)
+def test_the_load_is_found_among_other_columns(read, columns):
+    assert read("load", {"time": TIMES, **columns})["load_kw"].to_numpy() == pytest.approx(KW)
+
+
+@pytest.mark.parametrize("header", ["Day-ahead price (EUR/MWh)", "Zone A power price per MWh"])
+def test_the_price_is_found_among_other_columns(read, header):
+    prices = read("prices", {"time": TIMES, "Load (MW)": KW, header: 80})
+    assert set(prices["price_per_mwh"]) == {80}
+
+
+def test_an_hour_of_the_day_is_no_charging_time(read):
+    log = log_with().assign(end=lambda log: log["start"] + pd.Timedelta("30h"))
+    assert set(read("sessions", log.assign(hour=log["start"].dt.hour))["charging_hours"]) == {30}
+
+
 def test_a_total_beside_its_parts_is_the_load(read):
     load = read("load", {"time": TIMES, "Shop kW": 9.5, "Cars kW": KW, "Site kW": KW + 9.5})
     assert load.attrs["columns"]["value"] == "Site kW"
@@ -168,6 +194,18 @@ REMEDIES = [
         {"time": TIMES, "Usage kW": KW, "Solar kW": 8, "Export kW": 1},
         {"columns": {"value": "Usage kW", "export": "Export kW"}},
         KW.sum() / 4 - 48,
+    ),
+    (
+        "load",
+        {"time": TIMES, "kW": KW, "Plan": "Solar saver"},
+        {"columns": {"value": "kW"}},
+        KW.sum() / 4,
+    ),
+    (
+        "load",
+        {"t": TIMES.astype("int64") // 10**9, "kW": KW},
+        {"columns": {"start": "t"}},
+        KW.sum() / 4,
     ),
     ("load", AUTUMN, {"timezone": "America/Denver"}, 62.5),
     (

@@ -41,7 +41,7 @@ _LOAD = Quantity(
     "a power or an energy",
     Rule(
         f"energy power consumption import export generation net value cumulative {UNITS}",
-        never=f"reactive other_quantity cost highest wanted limit soc date kind unit {MONEY}",
+        never=f"reactive other_quantity cost highest wanted limit soc {MONEY}",
     ),
 )
 _ROLES = ("export", "generation", "net", "import")
@@ -86,7 +86,9 @@ def _from_standard(reading: Reading, source: TableSource, found: list[Member]) -
         flows = []
         for (exports, register), rows in table.cells.groupby(["exports", "register"], sort=False):
             energies = rows[["start", "end"]].assign(value=rows["kwh"])
-            channel = Channel(table, register, "", "export" if exports else "value", [], energies)
+            channel = Channel(
+                table, register, "", "export" if exports else "value", True, [], energies
+            )
             flows.append(_flow(reading, channel, "kWh", False, zone))
         load = _netted(reading, flows)
         return Series(finished(reading, load.rows, zone), standard.NAME, zone, meter)
@@ -118,7 +120,29 @@ def _netted(reading: Reading, flows: list[Flow]) -> Flow:
         reading.dropped += account.dropped
         reading.notes += account.notes
         reading.warnings += account.warnings
+    _note_lone_peak(reading, load, flows)
     return load
+
+
+def _note_lone_peak(reading: Reading, load: Flow, flows: list[Flow]) -> None:
+    if len(load.rows) < _FEWEST_FOR_A_PATTERN:
+        return
+    peak_kw, next_kw = highest(load.rows["value"], 2)
+    if not peak_kw >= LONE_PEAK_RATIO * next_kw > 0:
+        return
+    at = load.rows["start"][load.rows["value"].idxmax()]
+    readings = [
+        (power_kw, flow.place(row))
+        for flow in flows
+        if flow.place and flow.name in load.name
+        for row, power_kw in flow.rows["value"][
+            (flow.rows["start"] <= at) & (at < flow.rows["end"])
+        ].items()
+    ]
+    reading.warn(
+        f"The peak of {peak_kw:,.0f} kW rests on one reading, {max(readings)[1]}. The next highest "
+        f"is {next_kw:,.0f} kW."
+    )
 
 
 def _role(channel: Channel) -> str:
@@ -141,7 +165,7 @@ def _units(
     fallback = stated or (next(iter(known)) if len(known) == 1 else "")
     found = []
     for channel, unit in zip(channels, written, strict=True):
-        if _is_a_highest_power(channel, unit) and len(channels) > 1:
+        if _is_an_extreme(channel, unit) and len(channels) > 1:
             continue
         # The setting corrects a header, but not one of several units in a file.
         unit = stated if stated and len(known) < 2 else unit or fallback
@@ -155,9 +179,9 @@ def _units(
     return found or [(channel, unit) for channel, unit in zip(channels, written, strict=True)]
 
 
-def _is_a_highest_power(channel: Channel, unit: str) -> bool:
-    """ "Peak kWh" is a tariff's register, and "Peak kW" is not the interval's mean."""
-    return not channel.named_as and unit.endswith("W") and means(channel.header, "peak")
+def _is_an_extreme(channel: Channel, unit: str) -> bool:
+    """A peak's kWh is a tariff's register, but a peak's kW is not the interval's mean."""
+    return not channel.named_as and unit.endswith("W") and means(channel.header, "peak lowest")
 
 
 def _registers(reading: Reading, source: TableSource, energies: list[Channel]) -> list[Channel]:
@@ -202,16 +226,17 @@ def _flow(
     keep = set_aside(account, table, _IMPOSSIBLE, _spikes(written, power_kw), shown)
     rows = pd.DataFrame({"start": rows["start"], "end": rows["end"], "value": power_kw}, copy=False)
     rows = rows if keep.all() else rows[keep]
-    role = _role(channel)
-    if role not in ("export", "generation") and len(rows) >= _FEWEST_FOR_A_PATTERN:
-        peak_kw, next_kw = highest(rows["value"], 2)
-        if peak_kw >= LONE_PEAK_RATIO * next_kw > 0:
-            account.warn(
-                f"The peak of {peak_kw:,.0f} kW rests on one reading, "
-                f"{table.place(rows['value'].idxmax())}. The next highest is {next_kw:,.0f} kW."
-            )
-    is_part = bool(channel.named_as) or means(channel.name, "register")
-    return Flow(channel.name, role, is_part, rows, [account], (unit,))
+    part_of = _part_of(channel, unit)
+    return Flow(channel.name, _role(channel), part_of, rows, [account], (unit,), table.place)
+
+
+def _part_of(channel: Channel, unit: str) -> str:
+    """A register's kW beside its kWh is the same thing twice, so only alike units add up."""
+    if channel.adds_up:
+        return "all"
+    if unit.endswith("h"):
+        return "energy" if means(channel.name, "register phase") else ""
+    return "power" if means(channel.name, "phase") else ""
 
 
 def _spikes(written: pd.Series, power_kw: pd.Series) -> pd.Series:

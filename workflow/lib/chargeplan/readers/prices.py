@@ -24,7 +24,7 @@ from chargeplan.readers.sources import TableSource
 
 _PRICE = Quantity(
     "a price",
-    Rule(f"price cost {MONEY} cent_letter", never="price_part date kind power consumption"),
+    Rule(f"price cost {MONEY} cent_letter", never="price_part"),
 )
 _PER_MWH = {"per_mwh": 1.0, "per_kwh": 1000.0, "cents_per_kwh": 10.0}
 _DEAREST_PER_MWH = 1e6
@@ -84,9 +84,9 @@ def _chosen(reading: Reading, source: TableSource, channels: list[Channel]) -> C
     channels = [c for c in channels if means(c.header, "price")] or channels
     first = channels[0]
     is_price = first.named_as or source.unit or _PRICE.rule.score(" ".join(first.unit_texts))
-    if not is_price and means(first.header, f"energy {UNITS}"):
+    if not is_price and means(first.header, f"energy power consumption {UNITS}"):
         raise InputError(
-            f'{reading.name}: "{first.header}" is an amount of energy, and no price. Check that '
+            f'{reading.name}: "{first.header}" is an energy or a power, and no price. Check that '
             f"it is the right file, or name the column in {reading.setting}.columns.value."
         )
     differing = [c.name for c in channels[1:] if not c.rows.equals(first.rows)]

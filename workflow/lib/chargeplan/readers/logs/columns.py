@@ -18,7 +18,7 @@ from chargeplan.readers.sources import SessionSource
 
 _NO_STAMP = f"zone soc kind wanted meter id {UNITS}"
 _LENGTH = "duration seconds minutes hours"
-_NO_LENGTH = f"waiting wanted start end cost price {MONEY} {UNITS}"
+_NO_LENGTH = f"waiting wanted start end cost price soc {MONEY} {UNITS}"
 _NO_ENERGY = f"wanted limit price cost battery highest generation other_quantity reactive {MONEY}"
 _READING = "meter value cumulative energy kwh wh"
 RULES = {

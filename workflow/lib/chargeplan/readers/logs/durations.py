@@ -45,7 +45,12 @@ def _charging_by_other_lengths(columns: LogColumns, stay: pd.Series) -> pd.Serie
     """The stay less the idle time; or a plain duration, where it is shorter than the stay."""
     has_own_end = "duration" not in columns.used
     duration = _hours(columns, "duration", stay, required=False) if has_own_end else None
-    if duration is not None and (duration < 0.95 * stay - _ROUNDING_HOURS).mean() > 0.2:
+    if (
+        duration is not None
+        and ("duration" in columns.named or means(columns.used["duration"], "duration"))
+        and _fits(duration, stay)
+        and (duration < 0.95 * stay - _ROUNDING_HOURS).mean() > 0.2
+    ):
         columns.used["charging_duration"] = header = columns.used.pop("duration")
         columns.reading.notes.append(
             f'"{header}" is often shorter than the stay, and was taken as the charging time.'

@@ -10,7 +10,7 @@ import pandas as pd
 from chargeplan.errors import InputError, listing
 from chargeplan.readers.parsing.files import Member, members
 from chargeplan.readers.parsing.table import Layout, RawTable, read_tables
-from chargeplan.readers.parsing.vocabulary import squash
+from chargeplan.readers.parsing.vocabulary import means, squash
 from chargeplan.readers.sources import Source, TableSource
 from chargeplan.storage import checksum
 
@@ -69,7 +69,12 @@ class Reading:
         kept = [main]
         for group in others:
             is_beside = {table.file for table in group} <= {table.file for table in main}
-            if is_beside and _row_count(group) < _SUMMARY_SHARE * _row_count(main):
+            is_export = any(means(header, "export") for header in group[0].header)
+            if (
+                is_beside
+                and not is_export
+                and _row_count(group) < _SUMMARY_SHARE * _row_count(main)
+            ):
                 self.warn(
                     f"{_row_count(group):,} row(s) under other headers, from "
                     f"{group[0].place(group[0].cells.index[0])}, were taken as a summary and left "

@@ -15,7 +15,7 @@ from chargeplan.readers.parsing.table import RawTable
 from chargeplan.readers.parsing.vocabulary import means, words
 from chargeplan.readers.parsing.zones import COMMON_ZONES
 
-_OFFSET = re.compile(r"(?i)(?:utc|gmt|^) ?([-+−]) ?(\d\d?)(?::?(\d\d))?(?!\d)")
+_OFFSET = re.compile(r"(?i)(?:utc|gmt|^) ?([-+−]) ?(\d\d|\d(?!\d))(?::?(\d\d))?(?!\d|\.[1-9])")
 _PLACE = re.compile(r"[A-Z][a-z]+(?:/[A-Z][A-Za-z_-]+){1,2}|US/[A-Z][a-z]+")
 
 

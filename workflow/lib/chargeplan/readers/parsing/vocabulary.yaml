@@ -133,20 +133,21 @@ export:
   es_pt_it: excedent* vertid* inyec* injec* injet* immess* immission* saliente as_kwh
   nordic: eksport* inmatning innmating myynti verkkoon
 generation:
-  en: generat* produc* solar pv
+  en: generat* produced production solar pv
   de: "*erzeugung produktion"
   fr: solaire
-  nl: opwek* zonne*
-  es_pt_it: generac* gerac* produz* prodott*
+  nl: productie opwek* zonne*
+  es_pt_it: generac* gerac* produccion producao producid* produz* prodott*
   nordic: produksjon *tuotanto
 net: {en: net, other: netto nette neto neta saldo liquido}
 register:
-  en: tariff rate t1 t2 t3 t4 peak off_peak shoulder day night low high normal phase l1 l2 l3
+  en: tariff rate t1 t2 t3 t4 peak off_peak shoulder day night low high normal
   de: tarif* ht nt hochtarif niedertarif tag nacht
   fr: hp hc pleines creuses jour nuit
-  nl: tarief* normaal laag hoog dal piek dag fase
+  nl: tarief* normaal laag hoog dal piek dag
   es_pt_it: punta llano valle ponta cheia* vazio f1 f2 f3
   nordic: natt nat yo paiva
+phase: {en: phase l1 l2 l3, other: fase fas vaihe}
 cumulative:
   en: cumulative accumulated lifetime odometer counter meter_reading register_reading today
   de: zahlerstand* kumuliert*
@@ -171,7 +172,7 @@ reactive:
   other: blind* schein* reactief capacitie* inductie* reactiva reativa reattiva reaktiv* loisteho
     indutiva inductiva capacitiva
 other_quantity:
-  en: gas water therms ccf m3 m2 volt* v current amp* hz frequency *temp temperature* co2 gco2* ghg
+  en: gas water therms ccf m3 m2 volt* v amp* hz frequency *temp temperature* co2 gco2* ghg
     self_consum* emission* savings percent irradiance ghi dni dhi mileage km miles
   other: "*temperatu* spannung tension gaz autocons* eigenverbrauch* eigendeckung"
 soc: {en: soc so_c, de: ladezustand}

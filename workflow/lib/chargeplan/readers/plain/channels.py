@@ -22,13 +22,13 @@ from chargeplan.readers.parsing.table import RawTable
 from chargeplan.readers.parsing.vocabulary import means
 from chargeplan.readers.plain.shapes import as_rows, slots
 from chargeplan.readers.plain.times import WHEN, TimeColumns, Times, read_times, time_columns
-from chargeplan.readers.plain.units import MONEY, UNITS, signs_in_cells
+from chargeplan.readers.plain.units import MONEY, UNITS, signs_in_cells, unit_in
 from chargeplan.readers.sources import TableSource
 
 _MEANINGS = ("start", "start_time", "end", "end_time", "value", "export", "place")
 _PLACE = Rule("area site station meter charger", never=f"kind time zone value cumulative {UNITS}")
-_NO_VALUE = "id kind unit zone duration minutes seconds period year month weekday hour date"
-_KIND_OF_ROW = f"import export generation net consumption reactive other_quantity {UNITS}"
+_NO_VALUE = "unit zone duration minutes seconds period year month weekday hour date"
+_KIND_OF_ROW = "import export generation net consumption reactive other_quantity kw mw kwh wh mwh"
 _MOST_KINDS_OF_ROW = 16
 
 
@@ -36,7 +36,14 @@ _MOST_KINDS_OF_ROW = 16
 class Quantity:
     noun: str
     rule: Rule
-    """Its `never` also rules out rows, and a lone column that has no known word."""
+
+    def may_be(self, header: str) -> bool:
+        """A column of numbers may, unless its header says that it is something else."""
+        if means(header, self.rule.never) or (
+            means(header, "id kind") and not means(header, UNITS)
+        ):
+            return False
+        return bool(self.rule.score(header)) or not means(header, _NO_VALUE)
 
     def is_header(self, cells: list[str], source: TableSource) -> bool:
         if has_named_column(cells, source.columns) and sum(map(bool, cells)) > 1:
@@ -52,7 +59,9 @@ class Channel:
     kind_of_row: str
     """What other columns say of these rows, such as "Injection Night"."""
     named_as: str | None
-    """"value" or "export", if the config names the column."""
+    """The key under which the config names the column, if it does."""
+    adds_up: bool
+    """Whether it is known to add to the others of its direction."""
     unit_texts: list[str]
     """Where in the table to look for the unit, in order."""
     rows: pd.DataFrame
@@ -77,7 +86,7 @@ class PlainTable:
 def read_plain(
     reading: Reading, source: TableSource, tables: list[RawTable], quantity: Quantity
 ) -> PlainTable:
-    table = as_rows(reading, tables)
+    table = as_rows(reading, tables, has_named_times=bool({"start", "end"} & set(source.columns)))
     named = named_columns(table.name, table.header, source.columns, _MEANINGS, reading.setting)
     columns = time_columns(table, named, source, reading.setting)
     has_time = table.cells[columns.headers[0]].str.contains(r"\d")
@@ -89,16 +98,15 @@ def read_plain(
     wanted = source.select
     if wanted and "value" not in named and (header := header_named(list(kinds), wanted)):
         named, wanted = named | {"value": [header]}, None
+    figures = [h for h, kind in kinds.items() if kind is Kind.NUMBER and quantity.may_be(h)]
     places = named.get("place") or [
-        h for h in _PLACE.fitting(kinds) if _is_no_value(h, table, named)
+        header
+        for header in _PLACE.fitting(kinds)
+        if not (header in figures and _holds_amounts(table, header, quantity))
+        if _named_as(header, named) is None
     ]
     table, place = at_one_place(reading, table, [table.cells[h] for h in places], wanted)
-    figures = [
-        header
-        for header, kind in kinds.items()
-        if kind is Kind.NUMBER and header not in places and not means(header, quantity.rule.never)
-        if quantity.rule.score(header) or not means(header, _NO_VALUE)
-    ]
+    figures = [header for header in figures if header not in places]
     headers = _value_headers(reading, table, quantity, named, figures, list(kinds))
     if columns.count:
         table = _without_spare_periods(table, headers)
@@ -112,10 +120,14 @@ def read_plain(
         if not source.export_rows
         else _marked_exports(reading, table, source.export_rows)
     )
+    if "value" in named and kinds_of_row is not None and kinds_of_row.nunique() == 1:
+        # The user has said what these rows are, so only their unit is of interest.
+        kinds_of_row = pd.Series(unit_in(kinds_of_row.iloc[0]), kinds_of_row.index)
     times = read_times(reading, source, table, columns, values, kinds_of_row)
     moments = _without_far_dates(reading, table, pd.DataFrame(times.moments, copy=False))
+    added = [header for headers in named.values() if len(headers) > 1 for header in headers]
     channels = [
-        Channel(table, header, kind, _named_as(header, named), unit_texts, rows)
+        Channel(table, header, kind, _named_as(header, named), header in added, unit_texts, rows)
         for header in headers
         for kind, unit_texts, rows in _by_kind_of_row(
             table, header, moments.assign(value=values[header]), kinds_of_row
@@ -158,10 +170,10 @@ def at_one_place(
     return table if keep.all() else table.where(keep), place
 
 
-def _is_no_value(header: str, table: RawTable, named: dict[str, list[str]]) -> bool:
-    """ "Meter 1" may head a meter's values as well as meters' names."""
+def _holds_amounts(table: RawTable, header: str, quantity: Quantity) -> bool:
+    """A header such as "Meter 1" may stand over a meter's values as well as over meters' names."""
     has_decimals = table.cells[header].head(2000).str.fullmatch(r"-?\d+[.,]\d{1,6}").any()
-    return not has_decimals and _named_as(header, named) is None
+    return bool(has_decimals or quantity.rule.score(header))
 
 
 def _named_as(header: str, named: dict[str, list[str]]) -> str | None:

@@ -1,5 +1,6 @@
 """Series of power that are compared, added and netted, though their steps may differ."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -17,13 +18,15 @@ class Flow:
     name: str
     role: str
     """One of import, consumption, export, generation and net."""
-    is_part: bool
-    """Whether it is one register or phase of several that add up."""
+    part_of: str
+    """Registers and phases that share this name add up. It is empty for any other flow."""
     rows: pd.DataFrame
     """`start`, `end`, and the mean kW under `value`."""
     accounts: list[Reading] = field(default_factory=list)
     """What was dropped and noted on the way, which counts only if the flow is used."""
     units: tuple[str, ...] = ()
+    place: Callable[[int], str] | None = None
+    """Names a row of a flow that comes straight from a file."""
 
 
 def net_load(reading: Reading, flows: list[Flow]) -> Flow:
@@ -78,8 +81,9 @@ def _sides(reading: Reading, by_role: dict[str, Flow]) -> tuple[Flow | None, Flo
 
 def _as_one(reading: Reading, flows: list[Flow]) -> Flow:
     """Parts add up. What remains must be the same thing twice, or a total, or take turns."""
-    if len(parts := [flow for flow in flows if flow.is_part]) > 1:
-        flows = [_added(parts), *(flow for flow in flows if not flow.is_part)]
+    for whole in sorted({flow.part_of for flow in flows} - {""}):
+        if len(parts := [flow for flow in flows if flow.part_of == whole]) > 1:
+            flows = [_added(parts), *(flow for flow in flows if flow.part_of != whole)]
     distinct: list[Flow] = []
     for flow in sorted(flows, key=lambda flow: -len(flow.rows)):
         if not any(_agree(flow.rows, other.rows) for other in distinct):
@@ -106,7 +110,7 @@ def _added(flows: list[Flow]) -> Flow:
     return Flow(
         " + ".join(dict.fromkeys(flow.name for flow in flows)),
         flows[0].role,
-        False,
+        "",
         _summed([flow.rows for flow in flows]),
         [account for flow in flows for account in flow.accounts],
         tuple(dict.fromkeys(unit for flow in flows for unit in flow.units)),

@@ -7,7 +7,14 @@ import numpy as np
 import pandas as pd
 
 from chargeplan.errors import InputError
-from chargeplan.readers.parsing.cells import CLOCK, Kind, kind_of, mostly, sample
+from chargeplan.readers.parsing.cells import (
+    CLOCK,
+    Kind,
+    kind_of,
+    may_be_numeric_dates,
+    mostly,
+    sample,
+)
 from chargeplan.readers.parsing.reading import Reading
 from chargeplan.readers.parsing.table import TEXT, RawTable, joined
 from chargeplan.readers.parsing.vocabulary import means
@@ -25,12 +32,14 @@ _QUANTITY = "kwh wh mwh kw w mw energy power consumption import export generatio
 _HOURS_IN_A_YEAR = {8760: 2018, 8784: 2020}
 
 
-def as_rows(reading: Reading, tables: list[RawTable]) -> RawTable:
+def as_rows(reading: Reading, tables: list[RawTable], *, has_named_times: bool) -> RawTable:
     """Tables of one layout, as one."""
     if Kind.DATE not in (kind_of(column) for _, column in tables[0].cells.items()):
         tables = list(map(_dated_by_title, tables))
     table = _with_one_date(joined(tables))
-    return _split_periods(_spread_days(_dated_by_count(reading, table)))
+    if not has_named_times:
+        table = _dated_by_count(reading, table)
+    return _split_periods(_spread_days(table))
 
 
 def slots(headers: list[str]) -> dict[str, dict[str, str]]:
@@ -83,9 +92,14 @@ def _dated_by_count(reading: Reading, table: RawTable) -> RawTable:
     cells, count = table.cells, len(table.cells)
     if slots(table.header) or any(kind_of(column) is Kind.DATE for _, column in cells.items()):
         return table
+    if any(means(h, "date time period") and may_be_numeric_dates(cells[h]) for h in cells):
+        return table
     numbers = cells.apply(lambda column: pd.to_numeric(column.astype(object), errors="coerce"))
     counters = [h for h in cells if numbers[h].iloc[0] <= 1 and (numbers[h].diff()[1:] == 1).all()]
-    if any(means(h, "date time start end") for h in cells if h not in counters):
+    calendar = [h for h in cells if means(h, "month day") and numbers[h].iloc[0] == 1]
+    if any(
+        means(h, "date time start end utc month") for h in cells if h not in counters + calendar
+    ):
         return table
     for hours, year in _HOURS_IN_A_YEAR.items():
         if count % hours == 0 and 60 % (count // hours) == 0:
