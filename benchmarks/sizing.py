@@ -38,7 +38,9 @@ def solving(name: str, copies: int = 1) -> Callable[[], dict[str, Any]]:
 
 def building_in_pyomo(name: str) -> Callable[[], dict[str, Any]]:
     problem = SizingProblem(**_content(name))
-    return lambda: {"rows": compile_model(build_model(problem, build_arrays(problem)))[0].row_count}
+    return lambda: {
+        "rows": compile_model(build_model(problem, build_arrays(problem))).program.row_count
+    }
 
 
 def rows(yardstick: Measurement) -> Iterator[Row]:

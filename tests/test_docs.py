@@ -12,7 +12,7 @@ from chargeplan import api
 from chargeplan.config.root import STUDIES, load_config
 from chargeplan.locations import ROOT
 from chargeplan.studies.core.sweeps import expand_cases
-from tests.support import succeeded
+from tests.support import reference_problem, succeeded
 
 PAGES = [ROOT / "README.md", *ROOT.glob("[cr]*/README.md"), *sorted(ROOT.glob("docs/**/*.md"))]
 
@@ -77,3 +77,14 @@ def test_the_api_page_runs_and_lists_the_whole_api(checkout):
 def test_links(page):
     targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_extended_model_is_the_changed_problem(checkout):
+    """Ten years with no interest make $5 a year the same as $50 at the start."""
+    names = {}
+    exec("\n".join(blocks(ROOT / "docs" / "extending.md", "python")), names)
+    content = reference_problem("sizing", "tiny")
+    content["pv"]["max_kw"] = 10
+    content["battery"]["energy_cost_per_kwh"] += 50
+    expected = api.solve(api.load_problem(content)).objective
+    assert names["solution"].objective == pytest.approx(expected)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from chargeplan.errors import InfeasibleError
 from chargeplan.models.exchange.arrays import Arrays
-from chargeplan.models.exchange.formulation import build_model
+from chargeplan.models.exchange.formulation import whole_model
 from chargeplan.models.exchange.methods.coupling import nominal_prices
 from chargeplan.models.exchange.methods.matching import best_matching, regrets
 from chargeplan.models.exchange.methods.pricing import PricedStays
@@ -32,7 +32,7 @@ def test_reference_optimum(name):
 @given(st.integers(0, 10**6))
 def test_the_staged_method_agrees_with_the_literal_model(seed):
     problem = random_day(seed)
-    literal = solve_model(build_model(problem), Limits(gap=0), mip_feasibility_tolerance=1e-8)
+    literal = solve_model(whole_model(problem), Limits(gap=0), mip_feasibility_tolerance=1e-8)
     if literal.ending is Ending.INFEASIBLE:
         with pytest.raises(InfeasibleError):
             solve(problem)

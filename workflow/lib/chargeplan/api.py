@@ -3,11 +3,13 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from chargeplan.errors import ChargeplanError, InfeasibleError, InputError, suggest
-from chargeplan.models.catalogue import parse_problem, solve
+from chargeplan.models import catalogue
+from chargeplan.models.catalogue import parse_problem
 from chargeplan.models.solution import Solution
 from chargeplan.readers.catalogue import KINDS, reader_of
 from chargeplan.readers.parsing.documents import read_document
@@ -16,12 +18,16 @@ from chargeplan.storage import read_table
 from chargeplan.tariffs.bill import monthly_bills
 from chargeplan.tariffs.catalogue import tariff_of
 
+if TYPE_CHECKING:
+    from pyomo.environ import ConcreteModel
+
 __all__ = [
     "ChargeplanError",
     "InfeasibleError",
     "InputError",
     "Solution",
     "bill",
+    "build_model",
     "load_problem",
     "read_input",
     "read_table",
@@ -34,6 +40,29 @@ def load_problem(problem: str | os.PathLike[str] | Mapping[str, object]) -> Prob
     if isinstance(problem, Mapping):
         return parse_problem(problem)
     return parse_problem(read_document(Path(problem)), os.fspath(problem))
+
+
+def build_model(problem: Problem) -> "ConcreteModel":
+    """The problem's Pyomo formulation, to extend and then give to `solve`."""
+    from chargeplan.models import pyomo_models  # Pyomo is slow to import
+
+    if not isinstance(problem, Problem):
+        raise InputError("build_model takes a problem. Give it what load_problem returns.")
+    return pyomo_models.build_model(problem)
+
+
+def solve(
+    problem: "Problem | ConcreteModel",
+    method: str | None = None,
+    gap: float | None = None,
+    time_limit_seconds: float | None = None,
+) -> Solution:
+    """Solve and audit a problem of `load_problem`, or a model of `build_model`."""
+    if isinstance(problem, Problem):
+        return catalogue.solve(problem, method, gap, time_limit_seconds)
+    from chargeplan.models.pyomo_models import solve_extended
+
+    return solve_extended(problem, method, gap, time_limit_seconds)
 
 
 def read_input(kind: str, path: str | os.PathLike[str], **settings: object) -> pd.DataFrame:

@@ -57,6 +57,9 @@ def _parser() -> argparse.ArgumentParser:
     solve.add_argument("--gap", type=float, help="relative gap to certify, such as 0.001")
     solve.add_argument("--time-limit", type=float, metavar="SECONDS")
     solve.add_argument("--out", type=Path, metavar="FOLDER", help="write the schedule here")
+    solve.add_argument(
+        "--write-model", type=Path, metavar="FILE", help="first write the model as .lp or .mps"
+    )
 
     inspect = commands.add_parser("inspect", help="show what was understood of an input file")
     inspect.add_argument("kind", choices=list(KINDS))

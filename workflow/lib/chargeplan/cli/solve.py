@@ -25,6 +25,10 @@ def execute(options: argparse.Namespace) -> None:
         raise InputError(f"--out: {options.out} is a file. Name a folder.")
     problem = parse_problem(read_document(options.file), str(options.file))
     try:
+        if options.write_model:
+            from chargeplan.cli.model_file import write_model  # Pyomo is slow to import
+
+            write_model(problem, options.write_model)
         solution = solve(problem, options.method, options.gap, options.time_limit)
     except ChargeplanError as error:
         raise type(error)(f"{options.file}: {error}") from None

@@ -10,6 +10,7 @@ import pandas as pd
 from pydantic import TypeAdapter
 
 from chargeplan.report.formatting import cell_text, column_text, heading, is_number
+from chargeplan.report.reproduction import counts_by_kind, how_much, misses
 from chargeplan.report.sections import Section, ShownTable
 from chargeplan.storage import read_json, whole
 
@@ -38,6 +39,7 @@ def write_page(title: str, sections: Sequence[Section], template: Path, path: Pa
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters.update(cell=cell_text, heading=heading, grid=_grid, embedded=_embedded)
+    environment.filters.update(counts_by_kind=counts_by_kind, how_much=how_much, misses=misses)
     page = environment.from_string(template.read_text(encoding="utf-8")).render(
         title=title, folder=path.parent, sections=sections, version=metadata.version("chargeplan")
     )

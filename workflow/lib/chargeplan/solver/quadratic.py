@@ -54,11 +54,11 @@ class QuadraticProgram:
         terms = np.r_[duals[usable] * sides[usable], (slope + self.curvature * lowest) * lowest]
         return self.linear.offset + math.fsum(terms)
 
-    @property
-    def cost_unit(self) -> float:
-        """The size of a typical coefficient. The solvers' tolerances suit costs near one."""
-        sizes = np.abs(self.linear.column_arrays()[0]) + self.curvature
-        return float(sizes[sizes > 0].mean()) if sizes.any() else 1.0
+
+def cost_unit(cost: Floats, curvature: Floats) -> float:
+    """The size of a typical coefficient. The solvers' tolerances suit costs near one."""
+    sizes = np.abs(cost) + curvature
+    return float(sizes[sizes > 0].mean()) if sizes.any() else 1.0
 
 
 @dataclass(frozen=True)
@@ -71,10 +71,25 @@ class Point:
 QuadraticSolver = Callable[[QuadraticProgram, Limits], Point]
 
 
+@dataclass(frozen=True)
+class InteriorPoint:
+    values: Floats
+    row_duals: Floats
+    is_optimal: bool
+
+
 def solve_by_interior_point(program: QuadraticProgram, limits: Limits) -> Point:
-    """Clarabel, on one thread."""
-    linear, unit = program.linear, program.cost_unit
-    cost, lower, upper, _ = linear.column_arrays()
+    _, lower, upper, _ = program.linear.column_arrays()
+    point = interior_point(program.linear, program.curvature, lower, upper, limits)
+    return Point(point.values, program.bound(point.row_duals))
+
+
+def interior_point(
+    linear: LinearProgram, curvature: Floats, lower: Floats, upper: Floats, limits: Limits
+) -> InteriorPoint:
+    """Clarabel, on one thread, with every column continuous within these bounds."""
+    cost = linear.column_arrays()[0]
+    unit = cost_unit(cost, curvature)
     matrix = sparse.vstack([linear.matrix(), sparse.eye_array(len(cost))], format="csr")
     low, high = map(np.concatenate, zip(linear.row_arrays(), (lower, upper), strict=True))
     equal = np.flatnonzero(low == high)
@@ -82,7 +97,7 @@ def solve_by_interior_point(program: QuadraticProgram, limits: Limits) -> Point:
     rows = np.r_[equal, capped, floored]
     signs = np.r_[np.ones(len(equal) + len(capped)), -np.ones(len(floored))]
     solution = clarabel.DefaultSolver(
-        sparse.diags_array(2 * program.curvature / unit, format="csc"),
+        sparse.diags_array(2 * curvature / unit, format="csc"),
         cost / unit,
         (sparse.diags_array(signs) @ matrix[rows]).tocsc(),
         signs * np.where(signs > 0, high[rows], low[rows]),
@@ -92,7 +107,8 @@ def solve_by_interior_point(program: QuadraticProgram, limits: Limits) -> Point:
     duals = np.zeros(len(low))
     np.add.at(duals, rows, -signs * unit * np.array(solution.z))
     values = np.nan_to_num(solution.x).clip(lower, upper)
-    return Point(values, program.bound(duals[: linear.row_count]))
+    is_optimal = solution.status == clarabel.SolverStatus.Solved
+    return InteriorPoint(values, duals[: linear.row_count], is_optimal)
 
 
 def _clarabel_settings(limits: Limits) -> clarabel.DefaultSettings:
@@ -110,7 +126,7 @@ def _clarabel_settings(limits: Limits) -> clarabel.DefaultSettings:
 def solve_by_tangents(program: QuadraticProgram, limits: Limits) -> Point:
     """HiGHS's simplex, with each square held above tangents that are added where it falls short."""
     cost, lower, upper, _ = program.linear.column_arrays()
-    curved, unit = np.flatnonzero(program.curvature), program.cost_unit
+    curved, unit = np.flatnonzero(program.curvature), cost_unit(cost, program.curvature)
     relaxed = deepcopy(program.linear)
     squares = relaxed.add_columns("squares", len(curved))
     highs = Highs(
@@ -120,7 +136,7 @@ def solve_by_tangents(program: QuadraticProgram, limits: Limits) -> Point:
     )
     highs.set_costs(np.arange(relaxed.column_count), np.r_[cost, program.curvature[curved]] / unit)
     for at in np.linspace(lower[curved], upper[curved], _FIRST_TANGENTS):
-        _add_tangents(highs, curved, squares, at)
+        add_tangents(highs, curved, squares, at)
     point = Point(lower, -math.inf)
     for _ in range(_MOST_ROUNDS):
         run = highs.run(limits)
@@ -132,11 +148,11 @@ def solve_by_tangents(program: QuadraticProgram, limits: Limits) -> Point:
         short = at**2 - run.values[squares] > _LP_TOLERANCE
         if limits.reached(program.objective(point.values), point.bound) or not short.any():
             break
-        _add_tangents(highs, curved[short], squares[short], at[short])
+        add_tangents(highs, curved[short], squares[short], at[short])
     return point
 
 
-def _add_tangents(highs: Highs, columns: Indices, squares: Indices, at: Floats) -> None:
+def add_tangents(highs: Highs, columns: Indices, squares: Indices, at: Floats) -> None:
     """square − 2·at·x ≥ −at²"""
     pairs = np.column_stack([columns, squares])
     slopes = np.column_stack([-2 * at, np.ones(len(at))])

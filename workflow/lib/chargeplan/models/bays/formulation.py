@@ -4,18 +4,23 @@ import numpy as np
 import pyomo.environ as pyo
 
 from chargeplan.errors import InputError
-from chargeplan.models.bays.arrays import Arrays
+from chargeplan.models.bays.arrays import Arrays, BaySchedule
+from chargeplan.models.bays.problem import BaysProblem
 from chargeplan.solver.algebraic import Relation, values_of
 from chargeplan.vectors import Flags
 
 _MOST_BINARIES = 50_000
 
 
+def whole_model(problem: BaysProblem) -> pyo.ConcreteModel:
+    return build_model(Arrays.of(problem))
+
+
 def build_model(arrays: Arrays) -> pyo.ConcreteModel:
     """Rates and states of charge are fractions of a battery's capacity."""
     if (size := arrays.bays * arrays.steps) > _MOST_BINARIES:
         raise InputError(
-            f"This method takes at most {_MOST_BINARIES:,} bays × steps, and the problem has "
+            f"The Pyomo model takes at most {_MOST_BINARIES:,} bays × steps, and the problem has "
             f"{size:,}. Use the default method."
         )
     model = pyo.ConcreteModel("bays")
@@ -89,6 +94,10 @@ def build_model(arrays: Arrays) -> pyo.ConcreteModel:
         return m.energy_cost + arrays.wear * sum(rate**2 for rate in m.rate.values())
 
     return model
+
+
+def plan_of(model: pyo.ConcreteModel) -> BaySchedule:
+    return BaySchedule(unloadings_of(model), values_of(model.rate).reshape(len(model.bays), -1))
 
 
 def unloadings_of(model: pyo.ConcreteModel) -> Flags:

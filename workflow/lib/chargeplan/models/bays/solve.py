@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,9 @@ from chargeplan.models.bays.tables import headline, plan_tables
 from chargeplan.models.checks import require_at_most
 from chargeplan.models.solution import Solution, Solver
 from chargeplan.solver.limits import Limits
+
+if TYPE_CHECKING:
+    import pyomo.environ as pyo
 
 _FEW_BAYS = 10
 
@@ -63,6 +67,14 @@ METHODS = {
     "aggregate": partial(_audited, solve_aggregate),
     "reference": partial(_audited, _reference),
 }
+
+
+def audit_model(problem: BaysProblem, model: "pyo.ConcreteModel") -> Solution:
+    from chargeplan.models.bays.formulation import plan_of
+
+    search = BaysSearch(Arrays.of(problem), Limits())
+    search.offer(plan_of(model))
+    return _solution(problem, search)
 
 
 def _find_any_plan(search: BaysSearch) -> None:

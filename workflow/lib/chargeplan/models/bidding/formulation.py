@@ -3,12 +3,12 @@
 import numpy as np
 import pyomo.environ as pyo
 
-from chargeplan.models.bidding.arrays import Arrays
+from chargeplan.models.bidding.arrays import Arrays, Bids
 from chargeplan.models.bidding.problem import BiddingProblem
-from chargeplan.solver.algebraic import Relation
+from chargeplan.solver.algebraic import Relation, values_of
 
 
-def build_model(problem: BiddingProblem) -> pyo.ConcreteModel:
+def whole_model(problem: BiddingProblem) -> pyo.ConcreteModel:
     arrays = Arrays(problem)
     model = pyo.ConcreteModel("bidding")
     model.steps = pyo.RangeSet(0, arrays.steps - 1)
@@ -29,6 +29,15 @@ def build_model(problem: BiddingProblem) -> pyo.ConcreteModel:
         return m.day_ahead_cost + m.imbalance_cost + m.price_risk_cost + wear
 
     return model
+
+
+def plan_of(model: pyo.ConcreteModel) -> Bids:
+    return Bids(
+        values_of(model.grid_to_battery_kw),
+        values_of(model.battery_to_grid_kw),
+        values_of(model.grid_to_stations_kw),
+        values_of(model.battery_to_stations_kw).reshape(len(model.scenarios), -1),
+    )
 
 
 def _add_bids(model: pyo.ConcreteModel, arrays: Arrays) -> None:

@@ -1,7 +1,9 @@
 """Solve and audit a bidding problem."""
 
+import math
 from collections.abc import Callable
 from functools import partial
+from typing import TYPE_CHECKING
 
 from chargeplan.models.bidding.arrays import Arrays, Bids
 from chargeplan.models.bidding.audit import audit
@@ -12,6 +14,9 @@ from chargeplan.models.bidding.tables import as_solution, stations_first
 from chargeplan.models.checks import require_at_most
 from chargeplan.models.solution import Solution, Solver
 from chargeplan.solver.limits import Limits
+
+if TYPE_CHECKING:
+    import pyomo.environ as pyo
 
 Finding = tuple[Bids | None, float]
 
@@ -48,6 +53,12 @@ def _audited(
     scale = 10 * sum(map(abs, best.costs.values()))
     require_at_most("the bound on the cost", bound, best.objective, scale)
     return as_solution(problem, best, min(bound, best.objective))
+
+
+def audit_model(problem: BiddingProblem, model: "pyo.ConcreteModel") -> Solution:
+    from chargeplan.models.bidding.formulation import plan_of
+
+    return as_solution(problem, audit(problem, plan_of(model)), -math.inf)
 
 
 METHODS = {

@@ -5,13 +5,33 @@ Power is in MW, in which the solvers are reliable.
 
 import pyomo.environ as pyo
 
-from chargeplan.models.dispatch.arrays import Arrays
-from chargeplan.solver.algebraic import Relation
+from chargeplan.errors import InputError
+from chargeplan.models.dispatch.arrays import Arrays, Dispatch
+from chargeplan.models.dispatch.problem import DispatchProblem
+from chargeplan.solver.algebraic import Relation, values_of
 
 KW_PER_MW = 1000.0
+MOST_DEADLINE_TERMS = 3_000_000
+
+
+def whole_model(problem: DispatchProblem) -> pyo.ConcreteModel:
+    return build_model(Arrays.of(problem))
+
+
+def plan_of(model: pyo.ConcreteModel) -> Dispatch:
+    charge_kw, spilled_kw = (
+        KW_PER_MW * values_of(power_mw).reshape(len(model.scenarios), -1)
+        for power_mw in (model.charge_mw, model.spilled_mw)
+    )
+    return Dispatch(KW_PER_MW * values_of(model.purchase_mw), charge_kw, spilled_kw)
 
 
 def build_model(arrays: Arrays) -> pyo.ConcreteModel:
+    if arrays.renewable_kw.size * arrays.steps / 2 > MOST_DEADLINE_TERMS:
+        raise InputError(
+            "This problem is too large for the Pyomo model of the reference method. Use the "
+            "default method, or fewer scenarios or steps."
+        )
     hours, last = arrays.hours, arrays.steps - 1
     output_mw = (arrays.renewable_kw / KW_PER_MW).tolist()
     limit_mw = (arrays.grid_limit_kw / KW_PER_MW).tolist()

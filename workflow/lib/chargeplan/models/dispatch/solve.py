@@ -1,14 +1,16 @@
 """Solve and audit a dispatch problem."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from chargeplan.errors import listing
 from chargeplan.models.checks import require_at_most
-from chargeplan.models.dispatch.arrays import Arrays
+from chargeplan.models.dispatch.arrays import Arrays, Dispatch
 from chargeplan.models.dispatch.audit import audit
 from chargeplan.models.dispatch.methods.actual_days import with_actual_day
 from chargeplan.models.dispatch.methods.compact import compact_form
@@ -18,6 +20,9 @@ from chargeplan.models.dispatch.tables import paths_table, schedule_table
 from chargeplan.models.solution import Solution, Solver
 from chargeplan.solver.limits import Limits
 from chargeplan.solver.quadratic import QuadraticSolver, solve_by_tangents
+
+if TYPE_CHECKING:
+    import pyomo.environ as pyo
 
 DEFAULT_GAP = 1e-6
 
@@ -38,6 +43,24 @@ def _audited(
     arrays = Arrays.of(problem)
     arrays.require_feasible()
     plan, bound = plan_day_ahead(arrays, build, limits, solvers)
+    solution = _solution(problem, arrays, plan, bound)
+    if problem.renewable.actual_kw is None:
+        return solution
+    try:
+        return with_actual_day(solution, problem, np.array(problem.renewable.actual_kw), limits)
+    except TimeoutError:
+        note = "No time was left to play the policies through renewable.actual_kw."
+        return replace(solution, notes=(*solution.notes, note))
+
+
+def audit_model(problem: DispatchProblem, model: "pyo.ConcreteModel") -> Solution:
+    """The policies know nothing of what was added to a model, so no actual day is played."""
+    from chargeplan.models.dispatch.formulation import plan_of
+
+    return _solution(problem, Arrays.of(problem), plan_of(model), -math.inf)
+
+
+def _solution(problem: DispatchProblem, arrays: Arrays, plan: Dispatch, bound: float) -> Solution:
     objective, accounts = audit(problem, plan)
     turnover = np.abs([accounts.day_ahead_cost, accounts.real_time_cost, accounts.wear_cost]).max()
     require_at_most("the lower bound", bound, objective, turnover)
@@ -53,14 +76,7 @@ def _audited(
     scenarios = paths_table(arrays, plan)
     scenarios.insert(0, "scenario", np.arange(len(weights)).repeat(arrays.steps) + 1)
     tables = {"schedule": schedule_table(arrays, plan), "scenarios": scenarios}
-    solution = Solution(objective, min(bound, objective), headline, tables, _resale_notes(arrays))
-    if problem.renewable.actual_kw is None:
-        return solution
-    try:
-        return with_actual_day(solution, problem, np.array(problem.renewable.actual_kw), limits)
-    except TimeoutError:
-        note = "No time was left to play the policies through renewable.actual_kw."
-        return replace(solution, notes=(*solution.notes, note))
+    return Solution(objective, min(bound, objective), headline, tables, _resale_notes(arrays))
 
 
 def _resale_notes(arrays: Arrays) -> tuple[str, ...]:

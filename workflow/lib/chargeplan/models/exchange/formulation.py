@@ -8,7 +8,7 @@ from chargeplan.models.exchange.problem import ExchangeProblem
 from chargeplan.solver.algebraic import Relation, values_of
 
 
-def build_model(problem: ExchangeProblem) -> pyo.ConcreteModel:
+def whole_model(problem: ExchangeProblem) -> pyo.ConcreteModel:
     model = pyo.ConcreteModel()
     model.steps = pyo.RangeSet(0, problem.steps - 1)
     model.bays = pyo.RangeSet(0, problem.bays - 1)

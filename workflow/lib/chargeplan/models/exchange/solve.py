@@ -1,5 +1,8 @@
 """Solve an exchange problem. The objective is its profit at the worst prices of the bands."""
 
+import math
+from typing import TYPE_CHECKING
+
 from chargeplan.models.checks import require_at_most, require_equal
 from chargeplan.models.exchange.arrays import Arrays
 from chargeplan.models.exchange.audit import Replay, audit
@@ -9,6 +12,9 @@ from chargeplan.models.exchange.problem import ExchangeProblem
 from chargeplan.models.exchange.tables import headline, tables
 from chargeplan.models.solution import Solution, Solver
 from chargeplan.solver.limits import Limits
+
+if TYPE_CHECKING:
+    import pyomo.environ as pyo
 
 
 def _staged(problem: ExchangeProblem, limits: Limits) -> Solution:
@@ -22,15 +28,21 @@ def _staged(problem: ExchangeProblem, limits: Limits) -> Solution:
 
 def _reference(problem: ExchangeProblem, limits: Limits) -> Solution:
     # Pyomo is slow to import, and the default method does without it.
-    from chargeplan.models.exchange.formulation import build_model, read_schedule
+    from chargeplan.models.exchange.formulation import read_schedule, whole_model
     from chargeplan.solver.algebraic import solve_model
 
     require_feasible(problem)
-    model, arrays = build_model(problem), Arrays(problem)
+    model, arrays = whole_model(problem), Arrays(problem)
     run = solve_model(model, limits, mip_feasibility_tolerance=1e-8)
     schedules = [read_schedule(model, problem)] if run.has_solution else []
     replays = [audit(problem, each) for each in (*schedules, arrays.schedule(arrays.idle_plan()))]
     return _solution(problem, max(replays, key=lambda replay: replay.profit), run.bound)
+
+
+def audit_model(problem: ExchangeProblem, model: "pyo.ConcreteModel") -> Solution:
+    from chargeplan.models.exchange.formulation import read_schedule
+
+    return _solution(problem, audit(problem, read_schedule(model, problem)), math.inf)
 
 
 def _turnover(replay: Replay) -> float:

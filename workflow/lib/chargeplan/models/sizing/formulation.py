@@ -9,6 +9,7 @@ from chargeplan.models.sizing.arrays import (
     Schedule,
     SizedSchedule,
     Sizes,
+    build_arrays,
     flow_limits_kw,
     price_budget,
 )
@@ -17,6 +18,26 @@ from chargeplan.solver.algebraic import Relation, values_of
 from chargeplan.vectors import Indices
 
 NON_NEGATIVE = pyo.NonNegativeReals
+
+
+def whole_model(problem: SizingProblem) -> pyo.ConcreteModel:
+    model = build_model(problem, build_arrays(problem))
+    add_exact_cycle_life(model, problem)
+    model.importing.domain = model.charging.domain = pyo.Binary
+    return model
+
+
+def switches_of(model: pyo.Model) -> list[tuple[pyo.Var, bool]]:
+    """The binaries of Eq. 13 and 19, which seldom matter, each as its flows would set it."""
+    pairs = (
+        (model.importing, model.buy_kw, model.sell_kw),
+        (model.charging, model.charge_kw, model.discharge_kw),
+    )
+    return [
+        (switch[at], (on_kw[at].value or 0) >= (off_kw[at].value or 0))
+        for switch, on_kw, off_kw in pairs
+        for at in switch
+    ]
 
 
 def build_model(problem: SizingProblem, arrays: Arrays) -> pyo.ConcreteModel:

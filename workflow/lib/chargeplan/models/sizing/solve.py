@@ -1,13 +1,16 @@
 """Solve a sizing problem by any method, and audit the answer."""
 
+import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from chargeplan.errors import InputError
 from chargeplan.models.checks import require_at_most
-from chargeplan.models.sizing.arrays import build_arrays, price_budget
+from chargeplan.models.sizing.arrays import Arrays, SizedSchedule, build_arrays, price_budget
 from chargeplan.models.sizing.audit import audit
 from chargeplan.models.sizing.methods.blocks import first_blocks
 from chargeplan.models.sizing.methods.decomposition import solve_by_decomposition
@@ -17,6 +20,9 @@ from chargeplan.models.sizing.problem import SizingProblem
 from chargeplan.models.sizing.tables import headline, schedule_table
 from chargeplan.models.solution import Solution, Solver
 from chargeplan.solver.limits import Limits
+
+if TYPE_CHECKING:
+    import pyomo.environ as pyo
 
 _MANY_SWITCHED_STEPS = 48
 _MOST_STEPS_IN_ONE_LP = 31 * 96
@@ -69,24 +75,34 @@ def _mccormick(search: SizingSearch) -> None:
 def _audited(
     improve: Callable[[SizingSearch], None], problem: SizingProblem, limits: Limits
 ) -> Solution:
-    arrays = build_arrays(problem)
-    search = SizingSearch(problem, arrays, limits)
+    search = SizingSearch(problem, build_arrays(problem), limits)
     improve(search)
-    plan = search.best()
+    solution = _solution(problem, search.arrays, search.best(), search.bound)
+    return replace(solution, headline=solution.headline | search.figures, notes=tuple(search.notes))
+
+
+def audit_model(problem: SizingProblem, model: "pyo.ConcreteModel") -> Solution:
+    from chargeplan.models.sizing.formulation import plan_of
+
+    return _solution(problem, build_arrays(problem), plan_of(model), -math.inf)
+
+
+def _solution(
+    problem: SizingProblem, arrays: Arrays, plan: SizedSchedule, bound: float
+) -> Solution:
     costs = audit(problem, plan)
     scale = abs(costs.energy) + costs.demand + costs.battery + costs.pv
-    require_at_most("the bound", search.bound, costs.total, scale)
+    require_at_most("the bound", bound, costs.total, scale)
     return Solution(
         objective=costs.total,
-        bound=min(search.bound, costs.total),
-        headline=headline(problem, arrays, plan, costs) | search.figures,
+        bound=min(bound, costs.total),
+        headline=headline(problem, arrays, plan, costs),
         tables={
             "schedule": schedule_table(problem, arrays, plan),
             "bills": pd.DataFrame(
                 costs.bill_by_season.items(), columns=["season", "bill_usd_per_month"]
             ),
         },
-        notes=tuple(search.notes),
     )
 
 

@@ -3,25 +3,19 @@
 import numpy as np
 
 from chargeplan.models.bidding.arrays import Arrays, Bids
-from chargeplan.models.bidding.formulation import build_model
+from chargeplan.models.bidding.formulation import plan_of, whole_model
 from chargeplan.models.bidding.problem import BiddingProblem
-from chargeplan.solver.algebraic import solve_model, values_of
+from chargeplan.solver.algebraic import solve_model
 from chargeplan.solver.limits import Limits
 
 
 def solve_literal(problem: BiddingProblem, limits: Limits) -> tuple[Bids | None, float]:
     """The best plan that HiGHS finds for the model as written, if any, and its bound."""
-    model = build_model(problem)
+    model = whole_model(problem)
     # The solver's tolerances are absolute, and would swallow very low prices.
     unit = Arrays(problem).typical_price
     model.cost.expr /= unit
     run = solve_model(model, limits)
     if not run.has_solution:
         return None, -np.inf
-    plan = Bids(
-        values_of(model.grid_to_battery_kw),
-        values_of(model.battery_to_grid_kw),
-        values_of(model.grid_to_stations_kw),
-        values_of(model.battery_to_stations_kw).reshape(len(model.scenarios), -1),
-    )
-    return plan, run.bound * unit
+    return plan_of(model), run.bound * unit
