@@ -1,17 +1,15 @@
 """The public Python interface. Everything else in the package may change between releases."""
 
 import os
-from collections.abc import Mapping
-from pathlib import Path
 
 import pandas as pd
 
 from chargeplan.errors import ChargeplanError, InfeasibleError, InputError, suggest
-from chargeplan.models.catalogue import parse_problem, solve
+from chargeplan.models.catalogue import solve
 from chargeplan.models.solution import Solution
+from chargeplan.problems.load import load_problem
 from chargeplan.readers.catalogue import KINDS, reader_of
-from chargeplan.readers.parsing.documents import read_document
-from chargeplan.schema import Problem, validate
+from chargeplan.schema import validate
 from chargeplan.storage import read_table
 from chargeplan.tariffs.bill import monthly_bills
 from chargeplan.tariffs.catalogue import tariff_of
@@ -27,13 +25,6 @@ __all__ = [
     "read_table",
     "solve",
 ]
-
-
-def load_problem(problem: str | os.PathLike[str] | Mapping[str, object]) -> Problem:
-    """A validated problem for `solve`, from a problem file or from its content."""
-    if isinstance(problem, Mapping):
-        return parse_problem(problem)
-    return parse_problem(read_document(Path(problem)), os.fspath(problem))
 
 
 def read_input(kind: str, path: str | os.PathLike[str], **settings: object) -> pd.DataFrame:

@@ -1,9 +1,12 @@
 """The base class and field types of configs and problem files, and their error messages."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, TypeVar, get_args
+from dataclasses import dataclass
+from datetime import datetime, time
+from pathlib import Path
+from typing import Annotated, Any, Self, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, ValidationError, model_validator
 
 from chargeplan.errors import InputError, suggest
 
@@ -50,9 +53,29 @@ class Strict(BaseModel):
         return given
 
 
+@dataclass(frozen=True)
+class Origin:
+    """What a problem's files told, beyond their numbers. No plan depends on it."""
+
+    starts: tuple[datetime | time | None, ...] = ()
+    """When the first step starts, as far as is known. `sizing` has one for each of its days."""
+    notes: tuple[str, ...] = ()
+    files: tuple[Path, ...] = ()
+
+
 class Problem(Strict):
     model: str
     """The name of the model whose problem this is."""
+    _origin: Origin = PrivateAttr(default=Origin())
+
+    @property
+    def origin(self) -> Origin:
+        return self._origin
+
+    def with_origin(self, origin: Origin) -> Self:
+        copy = self.model_copy()
+        copy._origin = origin
+        return copy
 
 
 class KeyFault(ValueError):

@@ -16,7 +16,8 @@ _SAMPLE_SITES = {"Airport": (16, 100), "High Street": (6, 20), "Motorway": (30, 
 
 
 def execute(options: argparse.Namespace) -> None:
-    folder, files = options.folder, _files(options.purpose)
+    folder, is_problem = options.folder, (_TEMPLATES / options.purpose).is_dir()
+    files = _problem_files(options.purpose) if is_problem else _files(options.purpose)
     for name in files:
         if (folder / name).exists():
             raise InputError(f"{folder / name}: it exists, and is kept. Name another folder.")
@@ -26,11 +27,24 @@ def execute(options: argparse.Namespace) -> None:
             (folder / name).write_text(content, encoding="utf-8")
         else:
             write_csv(content, folder / name)
+    written, command = ("config.yaml", "run")
+    if is_problem:
+        written, command = ("problem.yaml", "solve problem.yaml --out plan")
     print(
-        f"Wrote {folder / 'config.yaml'}, with made-up data. Run it as it is:\n\n"
-        f"  cd {shlex.quote(str(folder))} && chargeplan run\n\n"
-        "Then put your own files and prices in the config."
+        f"Wrote {folder / written}, with made-up data. Run it as it is:\n\n"
+        f"  cd {shlex.quote(str(folder))} && chargeplan {command}\n\n"
+        f"Then put your own files and prices in {written}."
     )
+
+
+def _problem_files(model: str) -> dict[str, str | pd.DataFrame]:
+    paths = [*sorted((_TEMPLATES / model).iterdir()), _TEMPLATES / "prices.csv"]
+    files: dict[str, str | pd.DataFrame] = {
+        path.name: path.read_text(encoding="utf-8") for path in paths
+    }
+    if model == "bidding":
+        files["sessions.csv"] = sample_log()
+    return files
 
 
 def _files(purpose: str) -> dict[str, str | pd.DataFrame]:

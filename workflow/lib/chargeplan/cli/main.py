@@ -69,14 +69,15 @@ def _parser() -> argparse.ArgumentParser:
         "--whole-months", action="store_true", help="scale a partial month's energy up to all of it"
     )
 
-    init = commands.add_parser("init", help="write a config for your own site, with sample files")
+    init = commands.add_parser("init", help="write a config or a problem file, with sample data")
     init.add_argument("folder", type=Path)
     init.add_argument(
         "--for",
         dest="purpose",
-        choices=["site", "new-site", "portfolio"],
+        choices=["site", "new-site", "portfolio", "bidding", "dispatch", "bays", "exchange"],
         default="site",
-        help="a site with a log (the default), one that is not built yet, or a table of sites",
+        help="a site with a log (the default), one that is not built yet, a table of sites, "
+        "or a day's plan from one of four models",
     )
 
     replay = commands.add_parser("replay", help="run a site's design on other data")

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from chargeplan.cli.output import show
 from chargeplan.errors import ChargeplanError, InputError
-from chargeplan.models.catalogue import parse_problem, solve
+from chargeplan.models.catalogue import solve
 from chargeplan.models.solution import Solution
-from chargeplan.readers.parsing.documents import read_document
+from chargeplan.problems.load import load_problem
 from chargeplan.schema import Problem
 from chargeplan.storage import write_csv, write_json
 
@@ -23,7 +23,7 @@ def execute(options: argparse.Namespace) -> None:
         raise InputError(f"--time-limit is {options.time_limit:g}. Give seconds, above 0.")
     if options.out and options.out.exists() and not options.out.is_dir():
         raise InputError(f"--out: {options.out} is a file. Name a folder.")
-    problem = parse_problem(read_document(options.file), str(options.file))
+    problem = load_problem(options.file)
     try:
         solution = solve(problem, options.method, options.gap, options.time_limit)
     except ChargeplanError as error:

@@ -5,19 +5,25 @@ from importlib import import_module
 
 from chargeplan.errors import InputError, listing
 from chargeplan.models.solution import Solution
+from chargeplan.models.timestamps import with_timestamps_and_notes
 from chargeplan.schema import Problem, validate
 
 MODELS = ("sizing", "bidding", "dispatch", "bays", "exchange")
 
 
 def parse_problem(content: object, source: str = "problem") -> Problem:
-    """The validated problem that a problem file's content describes."""
+    """The validated problem that plain numbers describe. `problems.load` also reads files."""
+    return validate(problem_class(content, source), content, source)
+
+
+def problem_class(content: object, source: str) -> type[Problem]:
+    """That of the model which a problem file's content names."""
     name = content.get("model") if isinstance(content, Mapping) else None
     if name not in MODELS:
         found = "is missing" if name is None else f"is {name!r:.60}"
         raise InputError(f"{source}, model: it {found}. Set it to one of: {listing(MODELS)}.")
     module = import_module(f"chargeplan.models.{name}.problem")
-    return validate(getattr(module, f"{name.capitalize()}Problem"), content, source)
+    return getattr(module, f"{name.capitalize()}Problem")
 
 
 def solve(
@@ -28,4 +34,5 @@ def solve(
 ) -> Solution:
     """Solve and audit any model's problem."""
     module = import_module(f"chargeplan.models.{problem.model}.solve")
-    return module.solve(problem, method, gap, time_limit_seconds)
+    solution = module.solve(problem, method, gap, time_limit_seconds)
+    return with_timestamps_and_notes(problem, solution)

@@ -1,18 +1,19 @@
-"""A swap station's customers: when each comes, and how empty their battery is."""
+"""A swap station's customers: when each comes, and what they bring or take."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from chargeplan.errors import InputError
-from chargeplan.readers.parsing.cells import MISSING, has_clock
+from chargeplan.readers.parsing.cells import MISSING, Kind, has_clock, kind_of
 from chargeplan.readers.parsing.headers import Rule, has_named_column, named_columns, only
 from chargeplan.readers.parsing.numbers import parse_numbers
 from chargeplan.readers.parsing.reading import Reading
 from chargeplan.readers.parsing.stamps import join_date_and_time, parse_stamps
 from chargeplan.readers.parsing.table import Layout, RawTable, joined
-from chargeplan.readers.parsing.vocabulary import words
+from chargeplan.readers.parsing.vocabulary import means, words
 from chargeplan.readers.parsing.zones import by_offset
 from chargeplan.readers.sources import TableSource
 
@@ -28,6 +29,9 @@ _MEANINGS = {
     "customer": Rule("customer name id vehicle", "customer name", "station site"),
     "station": Rule("station site"),
 }
+_BOOKING_MEANINGS = _MEANINGS | {
+    "count": Rule("count", never="id soc level kw kwh time date cycles"),
+}
 _CHARGES = ["soc", "needed_kwh"]
 _UNITS = {"fraction": 1, "percent": 100}
 _ANY_DATE = "2000-01-01"
@@ -41,6 +45,7 @@ def read_arrivals(source: TableSource, setting: str = "inputs.arrivals") -> pd.D
 
     The columns are `date` (empty if the file has none), `minute` of the local clock, `soc` or
     else `needed_kwh`, `cycles`, `customer`, and `place`, which names the row for later messages.
+    If any stamp states its offset, `stated_utc` holds those moments.
     """
     reading = Reading(source, setting)
     layout = Layout(
@@ -48,21 +53,8 @@ def read_arrivals(source: TableSource, setting: str = "inputs.arrivals") -> pd.D
         f'"arrival" and "soc", or name them in {setting}.columns.',
         lambda cells: _is_header(cells, source),
     )
-    table = joined(reading.tables(layout))
-    columns = _Columns(table, source, setting)
-    if source.select or columns.find("station"):
-        stations = table.cells[columns.one("station")]
-        wanted = reading.choose(list(stations[stations != ""].unique()), source.select, "station")
-        named = reading.drop("no station", stations == "")
-        columns = _Columns(
-            table.where(named & (stations.str.lower() == wanted.lower())), source, setting
-        )
-
-    rows = _moments(columns, reading)
-    # Totals and footnotes have no time, and must not sway the reading of the other columns.
-    rows = rows[reading.drop("no arrival time", rows["minute"].isna())]
-    table = table.where(table.cells.index.isin(rows.index))
-    columns = _Columns(table, source, setting)
+    rows, columns = _timed_rows(reading, source, layout, _MEANINGS)
+    table = columns.table
     rows = rows.join(_charge(columns))
     rows["cycles"] = columns.amounts("cycles").fillna(0) if columns.find("cycles") else 0.0
     names = columns.find("customer")
@@ -74,6 +66,67 @@ def read_arrivals(source: TableSource, setting: str = "inputs.arrivals") -> pd.D
             f"{reading.name}: no row has both an arrival time and a state of charge. Fill them in."
         )
     return reading.finish(rows, "arrivals", selected=source.select)
+
+
+def read_bookings(source: TableSource, setting: str) -> pd.DataFrame:
+    """The `count` of full batteries taken in each row, with times as `read_arrivals` gives them."""
+    reading = Reading(source, setting)
+    layout = Layout(
+        'It needs a time for each booking. Head the columns "time" and "count", or name them in '
+        f"{setting}.columns as arrival and count.",
+        lambda cells: _is_header_of_bookings(cells, source),
+    )
+    rows, columns = _timed_rows(reading, source, layout, _BOOKING_MEANINGS)
+    if rows.empty:
+        raise InputError(f"{reading.name}: no row has a time. Fill them in.")
+    rows["count"] = _counts(columns, reading)
+    rows["place"] = [columns.table.place(row) for row in rows.index]
+    return reading.finish(rows, "bookings", selected=source.select)
+
+
+def _timed_rows(
+    reading: Reading, source: TableSource, layout: Layout, meanings: Mapping[str, Rule]
+) -> tuple[pd.DataFrame, "_Columns"]:
+    """The moments of one station's rows, and those rows' cells."""
+    table = joined(reading.tables(layout))
+    columns = _Columns(table, source, reading.setting, meanings)
+    if source.select or columns.find("station"):
+        stations = table.cells[columns.one("station")]
+        wanted = reading.choose(list(stations[stations != ""].unique()), source.select, "station")
+        named = reading.drop("no station", stations == "")
+        is_wanted = named & (stations.str.lower() == wanted.lower())
+        columns = replace(columns, table=table.where(is_wanted))
+
+    rows = _moments(columns, reading)
+    # Totals and footnotes have no time, and must not sway the reading of the other columns.
+    rows = rows[reading.drop("no arrival time", rows["minute"].isna())]
+    return rows, replace(columns, table=table.where(table.cells.index.isin(rows.index)))
+
+
+def _is_header_of_bookings(cells: list[str], source: TableSource) -> bool:
+    if has_named_column(cells, source.columns):
+        return True
+    timed = _MEANINGS["arrival"].fitting(cells) or _MEANINGS["date"].fitting(cells)
+    is_title = any(character.isdigit() for cell in timed for character in cell)
+    return bool(timed) and not is_title
+
+
+def _counts(columns: "_Columns", reading: Reading) -> pd.Series:
+    table = columns.table
+    if columns.find("count"):
+        counts = columns.amounts("count")
+        cause = "is not a whole number of batteries. Correct it."
+        columns.refuse(table.cells[columns.one("count")], counts % 1 != 0, cause)
+        return counts.astype(int)
+    known = {header for meaning in columns.meanings for header in columns.find(meaning)}
+    for header, cells in table.cells.items():
+        if header not in known and kind_of(cells) is Kind.NUMBER and not means(header, "id"):
+            raise InputError(
+                f'{table.name}: it is not clear whether "{header}" counts batteries. If so, name '
+                f"it in {columns.setting}.columns.count; if not, add a column headed count."
+            )
+    reading.notes.append("No column counts batteries, so each row takes one.")
+    return pd.Series(1, table.cells.index)
 
 
 def _is_header(cells: list[str], source: TableSource) -> bool:
@@ -88,10 +141,11 @@ class _Columns:
     table: RawTable
     source: TableSource
     setting: str
+    meanings: Mapping[str, Rule]
 
     def find(self, meaning: str) -> list[str]:
         table, given = self.table, self.source.columns
-        named = named_columns(table.name, table.header, given, list(_MEANINGS), self.setting)
+        named = named_columns(table.name, table.header, given, list(self.meanings), self.setting)
         if meaning in named:
             return named[meaning]
         free = [header for header in table.header if [header] not in named.values()]
@@ -100,7 +154,7 @@ class _Columns:
             dates = [header for header in free if _MEANINGS["date"].score(header)]
             others = [header for header in free if header not in dates]
             return _MEANINGS[meaning].best(others) or _MEANINGS["date"].best(dates)
-        return _MEANINGS[meaning].best(free)
+        return self.meanings[meaning].best(free)
 
     def one(self, meaning: str) -> str:
         return only(self.table.name, self.find(meaning), meaning, self.setting)
@@ -142,7 +196,7 @@ def _moments(columns: _Columns, reading: Reading) -> pd.DataFrame:
     )
     other_day = ~moments["date"].isin([_ANY_DATE, ""])
     columns.refuse(cells, other_day, "is not within the day. Give a time before 24:00.")
-    return moments.assign(date="")
+    return moments[["date", "minute"]].assign(date="")
 
 
 def _minutes_per_unit(header: str) -> int:
@@ -186,7 +240,9 @@ def _on_the_clock(
             f"Times in UTC were taken as the station's clock. Set {setting}.timezone to move them."
         )
     minutes = (clock - clock.dt.normalize()) / pd.Timedelta(minutes=1)
-    return pd.DataFrame({"date": clock.dt.strftime("%Y-%m-%d").fillna(""), "minute": minutes})
+    moments = pd.DataFrame({"date": clock.dt.strftime("%Y-%m-%d").fillna(""), "minute": minutes})
+    has_offsets = parsed["offset_hours"].notna().any()
+    return moments.assign(stated_utc=by_offset(parsed)) if has_offsets else moments
 
 
 def _charge(columns: _Columns) -> pd.Series:

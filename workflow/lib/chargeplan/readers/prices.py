@@ -59,14 +59,13 @@ def _from_plain(reading: Reading, source: TableSource, tables: list[RawTable]) -
     if not (unit_in(text) or source.unit) and (title := unit_above(channel.table, of_prices=True)):
         reading.notes.append(f'The unit is taken from "{title}" above the header.')
         text += f" {title}"
-    unit, written = _unit(reading, source, channel, text), channel.rows["value"]
+    unit, written = _unit(reading, source, channel.header, text), channel.rows["value"]
     is_code = sentinels(written, 99_999) | (sentinels(written, 9999) & (written < 0))
     keep = set_aside(
         reading, channel.table, "an impossible value", is_code, lambda row: f"{written[row]:,g}"
     )
-    rows = channel.rows.assign(value=written * _PER_MWH[unit])[keep]
-    if not source.unit and unit == "per_kwh" and rows["value"].median() > _DEAREST_USUAL_PER_MWH:
-        _doubt_cents(reading, text, written.median())
+    per_mwh = in_per_mwh(reading, source, written[keep].rename(channel.header), text)
+    rows = channel.rows[keep].assign(value=per_mwh)
     described = {
         "columns": {"time": " + ".join(plain.time_headers), "value": channel.name},
         "unit": unit,
@@ -94,7 +93,16 @@ def _chosen(reading: Reading, source: TableSource, channels: list[Channel]) -> C
     return first
 
 
-def _unit(reading: Reading, source: TableSource, channel: Channel, text: str) -> str:
+def in_per_mwh(reading: Reading, source: TableSource, written: pd.Series, text: str) -> pd.Series:
+    """A column of prices, whose unit `text` names unless the source does."""
+    unit = _unit(reading, source, str(written.name), text)
+    per_mwh = written * _PER_MWH[unit]
+    if not source.unit and unit == "per_kwh" and per_mwh.median() > _DEAREST_USUAL_PER_MWH:
+        _doubt_cents(reading, text, written.median())
+    return per_mwh
+
+
+def _unit(reading: Reading, source: TableSource, header: str, text: str) -> str:
     text, unit = source.unit or text, ""
     if unit_in(text) == "kWh":
         unit = "cents_per_kwh" if means(text, "cents cent_letter") else "per_kwh"
@@ -102,7 +110,7 @@ def _unit(reading: Reading, source: TableSource, channel: Channel, text: str) ->
         unit = "per_mwh"
     if not unit:
         raise InputError(
-            f'{reading.name}: the unit of the prices under "{channel.header}" is not clear. Set '
+            f'{reading.name}: the unit of the prices under "{header}" is not clear. Set '
             f"{reading.setting}.unit to one of: {listing(_PER_MWH)}. If that column is not the "
             f"price, name the right one in {reading.setting}.columns.value."
         )

@@ -17,6 +17,9 @@ _SPELLINGS = {
     rf"kW(?![a-z])|(?<![A-Za-z]){_KILOWATTS}(?![A-Za-z])": " kw ",
     rf"(?<![A-Za-z]){_MEGAWATTS}(?![A-Za-z])": " mw ",
     r"(?i)([km])va(r?h?)(?![a-z])": lambda found: f" {found[0].lower()} ",
+    # These name markets, and no date or time.
+    r"(?i)day[ _-]?ahead": " dayahead ",
+    r"(?i)real[ _-]?time": " realtime ",
     r"GBp\b": " gbx ",
     r"(?<![A-Za-z])A\+|1\.8\.\d|1\.29\.0": " import ",
     r"(?<![A-Za-z])A-(?!\w)|2\.8\.\d|2\.29\.0": " export ",

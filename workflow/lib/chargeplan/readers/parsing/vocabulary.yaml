@@ -177,6 +177,9 @@ other_quantity:
 soc: {en: soc so_c, de: ladezustand}
 level: {en: charge level}
 battery: {en: battery, other: batterie batterij bateria batteria}
+count:
+  en: count batteries swap swaps bookings demand quantity qty
+  other: anzahl batterien aantal quantite cantidad quantita antal antall
 cycles: {en: cycles cycle_count, de: zyklen}
 target: {en: target handover}
 initial: {en: initial}

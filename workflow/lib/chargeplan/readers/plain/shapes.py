@@ -27,10 +27,14 @@ _HOURS_IN_A_YEAR = {8760: 2018, 8784: 2020}
 
 def as_rows(reading: Reading, tables: list[RawTable]) -> RawTable:
     """Tables of one layout, as one."""
+    return split_periods(_spread_days(_dated_by_count(reading, with_dates(tables))))
+
+
+def with_dates(tables: list[RawTable]) -> RawTable:
+    """As one table, with a column for any dates that stand in titles or in several columns."""
     if Kind.DATE not in (kind_of(column) for _, column in tables[0].cells.items()):
         tables = list(map(_dated_by_title, tables))
-    table = _with_one_date(joined(tables))
-    return _split_periods(_spread_days(_dated_by_count(reading, table)))
+    return _with_one_date(joined(tables))
 
 
 def slots(headers: list[str]) -> dict[str, dict[str, str]]:
@@ -140,7 +144,7 @@ def _unit_of_total(cells: pd.DataFrame, parts: list[str], figures: list[str]) ->
     return next(filter(None, map(unit_in, totals)), "")
 
 
-def _split_periods(table: RawTable) -> RawTable:
+def split_periods(table: RawTable) -> RawTable:
     """A cell like 00:00-00:15 becomes a start and an end."""
     for header, column in table.cells.items():
         if mostly(column, _HOUR_PERIOD) and means(header, "hour hours time period"):

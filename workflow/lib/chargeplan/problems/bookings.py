@@ -1,0 +1,115 @@
+"""Bookings and customers, placed among a plan's steps."""
+
+import datetime as dt
+
+import numpy as np
+import pandas as pd
+
+from chargeplan.errors import InputError
+from chargeplan.models.exchange.problem import Battery
+from chargeplan.problems.alignment import require_one_clock
+from chargeplan.problems.entries import ReserveEntry
+from chargeplan.problems.files import NamedFile
+from chargeplan.problems.keys import Shape
+from chargeplan.problems.steps import Steps, to_utc
+from chargeplan.readers.arrivals import read_arrivals, read_bookings
+
+_MINUTE, _DAY = pd.Timedelta(minutes=1), pd.Timedelta(days=1)
+_LONGEST_DAY = pd.Timedelta(hours=25)
+
+
+def first_date(file: NamedFile) -> dt.date | None:
+    earliest = _read(file, file.entry.timezone)["date"].min()
+    return dt.date.fromisoformat(earliest) if earliest else None
+
+
+def swap_counts(file: NamedFile, steps: Steps) -> list[int]:
+    """A booking counts in the step that holds its time. One at the very end is a reserve."""
+    reserve = file.entry.closing_reserve if isinstance(file.entry, ReserveEntry) else None
+    rows = _in_plan(file, steps, may_be_at_end=reserve is not None)
+    step = np.floor((rows["elapsed_minutes"] / steps.minutes).round(9)).astype(int)
+    counts = np.bincount(step, rows["count"], steps.count + 1).astype(int).tolist()
+    file.note(f"{sum(counts):,} batteries are booked, each in the step that holds its time.")
+    return counts[:-1] if reserve is None else [*counts[:-1], counts[-1] + reserve]
+
+
+def customers(file: NamedFile, steps: Steps, battery: Battery) -> list[dict[str, float | str]]:
+    rows = _in_plan(file, steps, may_be_at_end=False)
+    socs = rows["soc"] if "soc" in rows else 1 - rows["needed_kwh"] / battery.capacity_kwh
+    if battery.is_too_low(least := socs.min()):
+        key = f"max_depth_of_discharge to {1 - least:g}" if least >= 0 else "capacity_kwh"
+        raise InputError(
+            f"{rows['place'][socs.idxmin()]}: this customer arrives at {least:.1%}, which is "
+            f"emptier than a battery may be. Correct the row, or raise battery.{key}."
+        )
+    columns = {
+        "arrival_minute": rows["elapsed_minutes"],
+        "soc": socs,
+        "cycles": rows["cycles"],
+        "name": rows["customer"],
+    }
+    return pd.DataFrame(columns).to_dict("records")
+
+
+def _read(file: NamedFile, zone: str | None) -> pd.DataFrame:
+    read = read_arrivals if file.key.shape is Shape.CUSTOMERS else read_bookings
+    return read(file.entry.model_copy(update={"timezone": zone}), file.setting)
+
+
+def _in_plan(file: NamedFile, steps: Steps, may_be_at_end: bool) -> pd.DataFrame:
+    """The plan's rows, with `elapsed_minutes` since its start."""
+    zone = file.entry.timezone or steps.zone
+    rows = file.noted(_read(file, zone))
+    is_stated = "stated_utc" in rows and rows["stated_utc"].notna().all()
+    if not steps.knows_local_time and not is_stated:
+        require_one_clock(file.name, file.entry.timezone, steps)
+    moments = _moments(file, rows, steps, zone if steps.zone else None)
+    if file.entry.stamps == "end":
+        moments -= pd.Timedelta(seconds=1)
+    is_inside = moments.between(
+        steps.start_utc, steps.end_utc, inclusive="both" if may_be_at_end else "left"
+    )
+    if not is_inside.any() or not (is_inside.all() or steps.is_picked):
+        row = moments[~is_inside].idxmin()
+        remedy = "Correct the row, or set date to the day to plan."
+        if steps.is_picked:
+            remedy = "No row lies in that day. Give its bookings, or change date."
+        raise InputError(
+            f"{rows['place'][row]} does not line up with {steps.set_by}: "
+            f"{steps.shown(moments[row])} is outside the steps from "
+            f"{steps.shown(steps.start_utc)} to {steps.shown(steps.end_utc)}. {remedy}"
+        )
+    if not is_inside.all():
+        file.note(f"{is_inside.sum():,} of its {len(rows):,} rows lie in the planned day.")
+    return rows.assign(elapsed_minutes=(moments - steps.start_utc) / _MINUTE)[is_inside]
+
+
+def _moments(file: NamedFile, rows: pd.DataFrame, steps: Steps, zone: str | None) -> pd.Series:
+    times = pd.to_timedelta((rows["minute"] * 60).round(), unit="s")
+    if (rows["date"] != "").all():
+        clock = pd.to_datetime(rows["date"]) + times
+    elif steps.end_utc - steps.start_utc > _LONGEST_DAY:
+        raise InputError(f"{file.name}: it has no dates, and the plan lasts over a day. Add them.")
+    else:
+        clock = pd.Timestamp(steps.date) + times
+        start = steps.start_utc.tz_convert(zone).tz_localize(None)
+        clock = clock.mask(clock < start, clock + _DAY)
+    first, second = (
+        pd.Series(to_utc(pd.DatetimeIndex(clock), zone, first_pass), rows.index)
+        for first_pass in (True, False)
+    )
+    # A table of counts goes through autumn's repeated hour twice. Two customers may share a time.
+    is_table = "count" in rows and not clock[first == second].duplicated().any()
+    moments = first.mask(clock.duplicated() & is_table, second)
+    is_stated = pd.Series(False, rows.index)
+    if zone and "stated_utc" in rows:
+        is_stated = rows["stated_utc"].notna()
+        moments = moments.mask(is_stated, rows["stated_utc"])
+    is_planned = moments.between(steps.start_utc, steps.end_utc)
+    if (unsure := (first != second) & ~is_stated & is_planned).any():
+        how = "by their order" if (moments != first)[unsure].any() else "in the first"
+        file.note(
+            f"{unsure.sum():,} row(s) lie in the hour that comes twice, and were placed {how}. "
+            "An offset, as in 02:30+01:00, settles it."
+        )
+    return moments

@@ -1,0 +1,149 @@
+"""Scenarios from past days: meter data or a charging log, reduced by K-medoids."""
+
+import datetime as dt
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from chargeplan.demand.logged import Cars
+from chargeplan.errors import InputError, listing
+from chargeplan.problems.alignment import local_zone, means_from, note_resampling
+from chargeplan.problems.entries import ScenarioEntry
+from chargeplan.problems.files import NamedFile
+from chargeplan.problems.keys import Quantity
+from chargeplan.problems.series import Series, has_dates, read_by_kind
+from chargeplan.problems.steps import Steps, midnight
+from chargeplan.readers.parsing.vocabulary import means
+from chargeplan.readers.plain.units import unit_in
+from chargeplan.readers.sessions import read_sessions
+from chargeplan.scenarios import representative_days
+from chargeplan.vectors import Floats
+
+_HOUR, _DAY = pd.Timedelta(hours=1), pd.Timedelta(days=1)
+_LONGEST_FORECAST = pd.Timedelta(hours=36)
+_DAYS_OF_WEEK = {"weekday": range(5), "weekend": range(5, 7), "all": range(7)}
+_NOT_A_SCENARIO = "import export consumption net reactive other_quantity price cost cumulative"
+
+
+@dataclass(frozen=True)
+class History:
+    file: NamedFile
+    entry: ScenarioEntry
+    sessions: pd.DataFrame | None = None
+    """Of a charging log. Meter data has none."""
+
+    def scenarios(self, steps: Steps) -> tuple[Floats, Floats]:
+        """The most representative days on the plan's times of day, and their probabilities."""
+        if self.sessions is None:
+            series = read_by_kind(self.file)
+            note_resampling(series, series.times, steps)
+        else:
+            series = _logged_load(self.file, self.file.noted(self.sessions), steps)
+        days = self._whole_days(series, steps)
+        chosen = representative_days(days, min(self.entry.scenarios, len(days)))
+        self.file.note(
+            f"{len(chosen.rows)} scenario(s) stand for its {len(days):,} day(s): "
+            f"{listing(days.index[chosen.rows], 12)}."
+        )
+        return days.to_numpy()[chosen.rows], chosen.weights
+
+    def _whole_days(self, series: Series, steps: Steps) -> pd.DataFrame:
+        zone = local_zone(series, steps)
+        first, last = (series.times["start_utc"].iloc[i].tz_convert(zone).date() for i in (0, -1))
+        dates = pd.date_range(first, last)
+        wanted = dates[dates.day_of_week.isin(_DAYS_OF_WEEK[self.entry.day_type])].date
+        ordinary = [date for date in wanted if date == steps.date or _is_ordinary(date, zone)]
+        days = pd.DataFrame()
+        if ordinary:
+            starts = [steps.starts_on(date, zone) for date in ordinary]
+            means_kw = means_from(series, starts[0].append(starts[1:]), steps.length)
+            days = pd.DataFrame(means_kw.reshape(len(ordinary), -1), ordinary).dropna()
+        if days.empty:
+            kind = "day" if self.entry.day_type == "all" else f"{self.entry.day_type} day"
+            raise InputError(
+                f"{self.file.name}: it covers the hours of the plan on no {kind} from {first} to "
+                f"{last}. Give a longer record."
+            )
+        left_out = {
+            "of another day_type": len(dates) - len(wanted),
+            "with a clock change": len(wanted) - len(ordinary),
+            "with missing data": len(ordinary) - len(days),
+        }
+        if counts := [f"{count:,} {reason}" for reason, count in left_out.items() if count]:
+            self.file.note(f"Days not used: {listing(counts)}.")
+        return days
+
+
+def history_in(file: NamedFile) -> History | None:
+    """None if the file holds the scenarios themselves, or is for another kind of key."""
+    entry = file.entry
+    if not isinstance(entry, ScenarioEntry):
+        return None
+    if entry.kind == "sessions":
+        history: History | None = History(file, entry, read_sessions(entry, file.setting))
+    elif entry.kind == "history":
+        history = History(file, entry)
+    elif entry.kind == "scenarios" or entry.date or not has_dates(file):
+        history = None
+    elif (sessions := _sessions_in(file, entry)) is not None:
+        history = History(file, entry, sessions)
+    else:
+        history = History(file, entry) if _is_meter_data(file) else None
+    misplaced = {"date"} if history else {"scenarios", "day_type"}
+    for key in sorted(misplaced & entry.model_fields_set):
+        raise InputError(
+            f"{file.name} is read as {'past days' if history else 'the scenarios themselves'}, to "
+            f"which {file.setting}.{key} does not apply. Remove it, or set {file.setting}.kind."
+        )
+    return history
+
+
+def _sessions_in(file: NamedFile, entry: ScenarioEntry) -> pd.DataFrame | None:
+    """Meter data may have a log's columns, but its rows are of one length."""
+    if file.key.quantity is not Quantity.LOAD:
+        return None
+    try:
+        sessions = read_sessions(entry, file.setting)
+    except InputError:
+        return None
+    lengths = sessions["end_utc"] - sessions["start_utc"]
+    return sessions if (lengths == lengths.median()).mean() < 0.5 else None
+
+
+def _is_meter_data(file: NamedFile) -> bool:
+    """A forecast covers little more than the plan."""
+    if not file.is_plain or file.figures.has_a_row_per_day:
+        return True
+    span = file.figures.span()
+    if span is not None and span <= _LONGEST_FORECAST:
+        return False
+    powers = [h for h in file.figures.headers if unit_in(h) and not means(h, _NOT_A_SCENARIO)]
+    if len(powers) > 1 and not file.entry.columns and not file.entry.select:
+        raise InputError(
+            f"{file.name}: {listing(powers, 4)} could be scenarios, or parts of one history. Set "
+            f"{file.setting}.kind to scenarios or history, or choose one with "
+            f"{file.setting}.column."
+        )
+    return True
+
+
+def _is_ordinary(date: dt.date, zone: str | None) -> bool:
+    return midnight(date + dt.timedelta(days=1), zone) - midnight(date, zone) == _DAY
+
+
+def _logged_load(file: NamedFile, sessions: pd.DataFrame, steps: Steps) -> Series:
+    """Each car draws its mean power while it charges. Days with no data are gaps."""
+    zone, dates = sessions.attrs["timezone"], pd.DatetimeIndex(sessions.attrs["dates_with_data"])
+    # These intervals meet every edge of the plan's steps, in any zone.
+    seconds = math.gcd(900, round(steps.minutes * 60), round(steps.start_utc.timestamp()))
+    length = pd.Timedelta(seconds=seconds)
+    start, end = midnight(dates[0].date(), zone), midnight((dates[-1] + _DAY).date(), zone)
+    starts = pd.date_range(start, end, freq=length, inclusive="left")
+    arrival = ((sessions["start_utc"] - start) / _HOUR).to_numpy()
+    load_kw = Cars.of(sessions, arrival, at_logged_power=False).load_kw(len(starts), length / _HOUR)
+    has_data = np.asarray(starts.tz_convert(zone).tz_localize(None).normalize().isin(dates))
+    times = pd.DataFrame({"start_utc": starts[has_data], "end_utc": starts[has_data] + length})
+    file.note(f"It was read as a charging log of {len(sessions):,} sessions.")
+    return Series(file, times, pd.DataFrame({"load_kw": load_kw[has_data]}), zone)
