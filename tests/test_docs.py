@@ -9,6 +9,7 @@ import pytest
 import yaml
 
 from chargeplan import api
+from chargeplan.cli.main import main
 from chargeplan.config.root import STUDIES, load_config
 from chargeplan.locations import ROOT
 from chargeplan.studies.core.sweeps import expand_cases
@@ -60,6 +61,12 @@ def test_configs_and_tariffs(page, tmp_path):
         if "energy" in yaml.safe_load(block):
             (tmp_path / "rate.yaml").write_text(block)
             assert not api.read_input("tariff", tmp_path / "rate.yaml").attrs["notes"]
+            continue
+        if "market" in (part := yaml.safe_load(block)):
+            assert main(["init", str(tmp_path / "day"), "--for", "bidding"]) == 0
+            problem = tmp_path / "day" / "problem.yaml"
+            problem.write_text(yaml.safe_dump(yaml.safe_load(problem.read_text()) | part))
+            assert api.load_problem(problem).origin.starts
             continue
         config = load_config(yaml.safe_load(block))
         assert all(expand_cases(study, getattr(config, study)) for study in STUDIES)

@@ -5,9 +5,10 @@
 model: dispatch
 step_minutes: 60
 # The plan covers all of prices.csv, unless you pick a day from longer files.
-# date: 2025-06-03
+# date: 2025-06-17
 # The site's clock. It is needed on a day when the clocks change, or to line up files in UTC.
 # timezone: America/Chicago
+# day_first: true # if your files write 1 February as 01/02/2025
 
 market:
   day_ahead_price_per_kwh: prices.csv # its header gives the unit, which is converted

@@ -17,6 +17,8 @@ class Frame(Strict):
     """The local day to plan. By default the plan covers all of its first series with times."""
     timezone: Timezone | None = None
     """The site's zone, for the plan's times and for every file that is given no other."""
+    day_first: bool | None = None
+    """Whether 01/02/2024 is 1 February, in every file that is not told otherwise."""
 
 
 class Entry(TableSource):

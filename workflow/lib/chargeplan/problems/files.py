@@ -3,7 +3,7 @@
 import datetime as dt
 import glob
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -31,7 +31,18 @@ _ENTRIES: dict[Shape, type[TableSource]] = {
 }
 
 
-@dataclass
+Reader = Callable[[TableSource, str], pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class Cache:
+    """Several keys often name one file, and a year of a market's prices takes seconds to read."""
+
+    figures: dict[str, Figures] = field(default_factory=dict)
+    tables: dict[tuple[Reader, str], pd.DataFrame] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class NamedFile:
     key: Key
     setting: str
@@ -39,22 +50,8 @@ class NamedFile:
     entry: TableSource
     is_bare: bool
     """Whether the user gave a path alone."""
+    cache: Cache
     notes: list[str] = field(default_factory=list)
-
-    @classmethod
-    def of(
-        cls, key: Key, setting: str, given: object, folder: Path, zone: str | None, source: str
-    ) -> "NamedFile":
-        schema = entries.PriceEntry if key.quantity is Quantity.PRICE else _ENTRIES[key.shape]
-        settings = given if isinstance(given, Mapping) else {"path": given}
-        entry = validate(schema, settings, source, setting)
-        columns = dict(entry.columns)
-        if isinstance(entry, entries.Entry | entries.SwapEntry) and entry.column:
-            columns["value" if isinstance(entry, entries.Entry) else "count"] = entry.column
-        names = [entry.path] if isinstance(entry.path, str) else entry.path
-        paths = [path for name in names for path in _found(name, folder, f"{source}, {setting}")]
-        changes = {"path": paths, "columns": columns, "timezone": entry.timezone or zone}
-        return cls(key, setting, entry.model_copy(update=changes), settings is not given)
 
     @property
     def name(self) -> str:
@@ -66,7 +63,14 @@ class NamedFile:
 
     @cached_property
     def figures(self) -> Figures:
-        return read_figures(self.entry, self.setting)
+        if (how := _how_it_is_read(self.entry)) not in self.cache.figures:
+            self.cache.figures[how] = read_figures(self.entry, self.setting)
+        return self.cache.figures[how].for_setting(self.setting)
+
+    def read(self, reader: Reader, entry: TableSource) -> pd.DataFrame:
+        if (how := (reader, _how_it_is_read(entry))) not in self.cache.tables:
+            self.cache.tables[how] = self.noted(reader(entry, self.setting))
+        return self.cache.tables[how]
 
     @cached_property
     def is_plain(self) -> bool:
@@ -117,13 +121,43 @@ class NamedFile:
         return table
 
 
-def _found(name: str, folder: Path, place: str) -> list[str]:
-    name = os.path.expanduser(name)  # noqa: PTH111
-    literal = folder / name
-    pattern = literal if literal.exists() else Path(glob.escape(str(folder))) / name
-    if not (paths := matching_files(str(pattern))):
-        cause = "is a folder" if literal.is_dir() else "matches no file"
-        raise InputError(
-            f'{place}: "{name}" {cause}. Give a file, absolute or relative to {folder.absolute()}.'
-        )
-    return list(map(str, paths))
+@dataclass(frozen=True)
+class Folder:
+    """Where a problem's files are looked for."""
+
+    path: Path
+    source: str
+    """The problem file, as messages name it."""
+    cache: Cache = field(default_factory=Cache)
+
+    def file(self, key: Key, setting: str, given: object, frame: entries.Frame) -> NamedFile:
+        schema = entries.PriceEntry if key.quantity is Quantity.PRICE else _ENTRIES[key.shape]
+        is_bare = not isinstance(given, Mapping)
+        entry = validate(schema, {"path": given} if is_bare else given, self.source, setting)
+        columns = dict(entry.columns)
+        if isinstance(entry, entries.Entry | entries.SwapEntry) and entry.column:
+            columns["value" if isinstance(entry, entries.Entry) else "count"] = entry.column
+        names = [entry.path] if isinstance(entry.path, str) else entry.path
+        changes = {
+            "path": [path for name in names for path in self._matches(name, setting)],
+            "columns": columns,
+            "timezone": entry.timezone or frame.timezone,
+            "day_first": frame.day_first if entry.day_first is None else entry.day_first,
+        }
+        return NamedFile(key, setting, entry.model_copy(update=changes), is_bare, self.cache)
+
+    def _matches(self, name: str, setting: str) -> list[str]:
+        name = os.path.expanduser(name)  # noqa: PTH111
+        literal = self.path / name
+        pattern = literal if os.path.lexists(literal) else Path(glob.escape(str(self.path))) / name
+        if not (paths := matching_files(str(pattern))):
+            cause = "is a folder" if os.path.isdir(literal) else "matches no file"  # noqa: PTH112
+            raise InputError(
+                f'{self.source}, {setting}: "{name}" {cause}. Give a file, absolute or relative '
+                f"to {self.path.absolute()}."
+            )
+        return list(map(str, paths))
+
+
+def _how_it_is_read(entry: TableSource) -> str:
+    return entry.model_dump_json(include=set(TableSource.model_fields))

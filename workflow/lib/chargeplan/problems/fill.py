@@ -9,7 +9,7 @@ from pathlib import Path
 from chargeplan.errors import InputError, suggest
 from chargeplan.problems.contents import Contents, Part
 from chargeplan.problems.entries import Frame
-from chargeplan.problems.files import NamedFile
+from chargeplan.problems.files import Folder
 from chargeplan.problems.horizon import in_words, steps_of
 from chargeplan.problems.keys import FRAME_KEYS, KEYS, names_a_file
 from chargeplan.problems.values import values_of
@@ -24,7 +24,7 @@ def filled_problem(
         if key not in known:
             raise InputError(f"{source}, {key}: unknown key. {suggest(str(key), known)}")
     content = _without_frame(given)
-    parts = _parts(given, content, source, folder)
+    parts = _parts(given, content, Folder(folder, source))
     starts, notes = [], []
     for part in parts:
         with _faults_of(part, source):
@@ -61,22 +61,20 @@ def _without_frame(given: Mapping[str, object]) -> dict[str, object]:
     }
 
 
-def _parts(
-    given: Mapping[str, object], content: dict[str, object], source: str, folder: Path
-) -> list[Part]:
+def _parts(given: Mapping[str, object], content: dict[str, object], folder: Folder) -> list[Part]:
     """Each day of `sizing` is laid out alone, and may have a date of its own."""
     model, days = str(given["model"]), given.get("days")
     shared = {key: given[key] for key in ("step_minutes", *FRAME_KEYS) if key in given}
 
     def part(content: dict[str, object], frame: Frame, prefix: str = "") -> Part:
         files = [
-            NamedFile.of(key, prefix + key.path, value, folder, frame.timezone, source)
+            folder.file(key, prefix + key.path, value, frame)
             for key in KEYS[model]
             if names_a_file(value := key.value(content))
         ]
         return Part(model, content, frame, files, prefix)
 
-    frame = validate(Frame, shared, source)
+    frame = validate(Frame, shared, folder.source)
     if model != "sizing":
         return [part(content, frame)]
     if not isinstance(days, list) or not all(isinstance(day, Mapping) for day in days):
@@ -84,7 +82,7 @@ def _parts(
     parts = []
     for index, day in enumerate(days):
         own = {key: day[key] for key in FRAME_KEYS if key in day}
-        frame = validate(Frame, shared | own, source, f"days[{index}]")
+        frame = validate(Frame, shared | own, folder.source, f"days[{index}]")
         parts.append(part(_without_frame(day), frame, f"days[{index}]."))
     content["days"] = [one.content for one in parts]
     return parts

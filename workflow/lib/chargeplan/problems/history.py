@@ -37,7 +37,7 @@ class History:
     def scenarios(self, steps: Steps) -> tuple[Floats, Floats]:
         """The most representative days on the plan's times of day, and their probabilities."""
         if self.sessions is None:
-            series = read_by_kind(self.file)
+            series = self._metered()
             note_resampling(series, series.times, steps)
         else:
             series = _logged_load(self.file, self.file.noted(self.sessions), steps)
@@ -48,6 +48,17 @@ class History:
             f"{listing(days.index[chosen.rows], 12)}."
         )
         return days.to_numpy()[chosen.rows], chosen.weights
+
+    def _metered(self) -> Series:
+        try:
+            return read_by_kind(self.file)
+        except InputError as error:
+            if self.entry.kind or self.file.key.quantity is not Quantity.LOAD:
+                raise
+            raise InputError(
+                f"{error}\nIt was read as meter data. If it is a charging log, set "
+                f"{self.file.setting}.kind to sessions."
+            ) from None
 
     def _whole_days(self, series: Series, steps: Steps) -> pd.DataFrame:
         zone = local_zone(series, steps)
@@ -123,7 +134,7 @@ def _is_meter_data(file: NamedFile) -> bool:
     if len(powers) > 1 and not file.entry.columns and not file.entry.select:
         raise InputError(
             f"{file.name}: {listing(powers, 4)} could be scenarios, or parts of one history. Set "
-            f"{file.setting}.kind to scenarios or history, or choose one with "
+            f"{file.setting}.kind to scenarios, history or sessions, or choose one with "
             f"{file.setting}.column."
         )
     return True

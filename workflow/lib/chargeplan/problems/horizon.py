@@ -86,6 +86,13 @@ def _of_series(frame: Frame, series: Series, has_date: bool) -> Steps:
             f"{steps.shown(series.end_utc)}, which is over a week. Choose the day to plan, with "
             f'a line like "date: {steps.date}" in the problem file.'
         )
+    clock = [moment.tz_convert(steps.zone).time() for moment in (series.start_utc, series.end_utc)]
+    if series.lost_rows and clock[0] != clock[1]:
+        raise InputError(
+            f"{file.name}: {series.lost_rows:,} row(s) have no usable value, and the others run "
+            f"only from {steps.shown(series.start_utc)} to {steps.shown(series.end_utc)}. Correct "
+            "those rows, or remove them to plan part of a day."
+        )
     if span % steps.length:
         raise InputError(
             f"{file.name}: its {span / _HOUR:g} hours are no whole number of "

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
 
-FRAME_KEYS = ("date", "timezone")
+FRAME_KEYS = ("date", "timezone", "day_first")
 """Keys of a problem file that place its steps in time, and that no model sees."""
 
 _FILE_ENDING = re.compile(r"(?:\.[A-Za-z]{2,}\d?|\*)$")

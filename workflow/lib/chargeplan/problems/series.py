@@ -1,23 +1,27 @@
 """Read a file's values through time, with the reader that suits its key and its layout."""
 
 import datetime as dt
+import re
 from dataclasses import dataclass
 
 import pandas as pd
 
-from chargeplan.errors import InputError
+from chargeplan.errors import InputError, listing
 from chargeplan.problems.files import NamedFile
 from chargeplan.problems.keys import Quantity, Shape
 from chargeplan.problems.units import converted
 from chargeplan.readers.load import read_load
 from chargeplan.readers.parsing.headers import header_named
 from chargeplan.readers.parsing.series import hours_of
+from chargeplan.readers.parsing.table import NoHeader
 from chargeplan.readers.parsing.vocabulary import means
 from chargeplan.readers.plain.units import MONEY
 from chargeplan.readers.prices import read_prices
 from chargeplan.readers.sources import TableSource
 
 _READ_BY_KIND = (Quantity.PRICE, Quantity.LOAD, Quantity.POWER)
+_OF_PRICES = re.compile(r"(?i)price|preis|prix|prijs|(?:per|/)[ _]?[km]wh")
+_LOST = ("no value", "an impossible value", "a far-off date")
 _HOURS_IN_A_YEAR = (8760, 8784)
 
 
@@ -29,6 +33,8 @@ class Series:
     values: pd.DataFrame
     """A column for each scenario or bay, or just one, in the unit of the file's key."""
     zone: str | None
+    lost_rows: int = 0
+    """Rows that had a time, but no value that could be used."""
 
     @property
     def start_utc(self) -> pd.Timestamp:
@@ -54,20 +60,33 @@ def has_dates(file: NamedFile) -> bool:
 
 def read_dated(file: NamedFile) -> Series:
     has_a_reader = file.key.shape is Shape.PER_STEP and file.key.quantity in _READ_BY_KIND
-    return read_by_kind(file) if has_a_reader else read_columns(file)
+    if not has_a_reader:
+        return read_columns(file)
+    try:
+        return read_by_kind(file)
+    except NoHeader:
+        file.value_header()  # a table with no dates has a fault of its own to tell
+        raise
 
 
 def read_by_kind(file: NamedFile) -> Series:
     """Prices or meter data, in any layout that a config's input may have."""
     if file.key.quantity is Quantity.PRICE:
-        table = file.noted(read_prices(_with_its_column(file), file.setting))
+        table = file.read(read_prices, _with_its_column(file))
         values = table[["price_per_mwh"]] / 1000
     else:
-        table = file.noted(read_load(_with_its_column(file), file.setting))
+        table = file.read(read_load, _with_its_column(file))
         values = table[["load_kw"]]
+        if _OF_PRICES.search(header := table.attrs.get("columns", {}).get("value", "")):
+            raise InputError(
+                f'{file.name}: "{header}" holds prices, and {file.setting} is a power. Name the '
+                "right file, or correct the header."
+            )
     if "columns" in table.attrs and file.is_plain and len(file.figures.headers) > 1:
         file.note(f'"{table.attrs["columns"]["value"]}" gives {file.setting}.')
-    return Series(file, table[["start_utc", "end_utc"]], values, table.attrs["timezone"])
+    lost_rows = sum(table.attrs["dropped"].get(reason, 0) for reason in _LOST)
+    times = table[["start_utc", "end_utc"]]
+    return Series(file, times, values, table.attrs["timezone"], lost_rows)
 
 
 def read_columns(file: NamedFile, date: dt.date | None = None, zone: str | None = None) -> Series:
@@ -89,6 +108,8 @@ def value_headers(file: NamedFile) -> list[str]:
         )
     if file.key.shape is Shape.PER_STEP or file.chosen_header or not figures.headers:
         return [file.value_header()]
+    if unused := figures.unused_headers:
+        file.note(f"Not used, as they hold no figures: {listing(unused, 8)}.")
     return figures.headers
 
 

@@ -179,6 +179,8 @@ def _moments(columns: _Columns, reading: Reading) -> pd.DataFrame:
     table, header = columns.table, columns.one("arrival")
     cells = table.cells[header].str.replace(_PADDING_DATE, "", regex=True)
     cells = cells.mask(cells.str.lower().isin(MISSING), "")
+    is_footer = cells.map(lambda cell: not words(cell) or means(cell, "total")).astype(bool)
+    cells = cells.mask(is_footer & ~cells.str.contains(r"[\d?]"), "")
     filled = cells[cells != ""]
     if 2 * filled.str.contains(_DATED).sum() > len(filled) and not _minutes_per_unit(header):
         if not has_clock(filled):

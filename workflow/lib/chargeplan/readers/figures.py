@@ -2,6 +2,7 @@
 
 import datetime as dt
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import pandas as pd
 
@@ -31,7 +32,7 @@ class Figures:
     source: TableSource
     table: RawTable
 
-    @property
+    @cached_property
     def headers(self) -> list[str]:
         """Of the columns that hold numbers, other than times, names and counts of rows."""
         return [
@@ -41,6 +42,16 @@ class Figures:
         ]
 
     @property
+    def unused_headers(self) -> list[str]:
+        """Of the columns that hold neither figures nor times."""
+        figures = set(self.headers)
+        return [
+            header
+            for header, cells in self.table.cells.items()
+            if header not in figures and kind_of(cells) not in (Kind.DATE, Kind.TIME)
+        ]
+
+    @cached_property
     def has_dates(self) -> bool:
         return any(
             kind_of(cells) is Kind.DATE or (WHEN.score(header) and may_be_numeric_dates(cells))
@@ -131,13 +142,12 @@ class Figures:
         cells = cells.assign(Date=dates.astype(TEXT))
         table = replace(self.table, cells=cells, header=list(cells.columns))
         source = self.source.model_copy(update={"timezone": self.source.timezone or zone})
-        return Figures(
-            Reading(
-                source, self.reading.setting, self.reading.dropped.copy(), [*self.reading.notes]
-            ),
-            source,
-            table,
-        )
+        return replace(self, source=source, table=table).for_setting(self.reading.setting)
+
+    def for_setting(self, setting: str) -> "Figures":
+        """With an account of its own, and messages that name this key."""
+        dropped, notes = self.reading.dropped.copy(), list(self.reading.notes)
+        return replace(self, reading=Reading(self.source, setting, dropped, notes))
 
     def intervals(self, values: pd.DataFrame) -> tuple[pd.DataFrame, str | None]:
         """`start_utc` and `end_utc` of the rows that are kept, in order, and the site's zone."""
@@ -205,5 +215,6 @@ def _is_a_label(header: str) -> bool:
     if _counts_steps(header) or words(header) in (["bay"], ["battery"], ["scenario"]):
         return True
     is_unnamed_first = header == "(column 1)"
-    is_quantity = means(header, f"{UNITS} price soc power energy")
+    # "Day 1" and "Day 2" head scenarios.
+    is_quantity = means(header, f"{UNITS} price soc power energy") or header[-1:].isdigit()
     return is_unnamed_first or (means(header, _NO_FIGURE) and not is_quantity)

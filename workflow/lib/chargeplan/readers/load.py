@@ -112,6 +112,8 @@ def _from_plain(reading: Reading, source: TableSource, tables: list[RawTable]) -
 
 def _netted(reading: Reading, flows: list[Flow]) -> Flow:
     load = net_load(reading, flows)
+    if load.rows.empty:
+        raise InputError(f"{reading.name}: no row has a time and a value. Export it again.")
     for account in load.accounts:
         if len(load.accounts) > 1:
             del account.dropped["no value"]  # another register may cover that time

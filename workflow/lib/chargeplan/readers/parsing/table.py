@@ -114,17 +114,17 @@ def read_tables(found: Iterable[Member], layout: Layout) -> tuple[list[RawTable]
     found = list(found)
     try:
         return _read_tables(found, layout, _header_by_words)
-    except _NoHeader as refusal:
+    except NoHeader as refusal:
         if not layout.is_dated:
             raise
         try:
             return _read_tables(found, layout, _header_by_shape)
-        except _NoHeader:
+        except NoHeader:
             raise refusal from None
 
 
-class _NoHeader(InputError):
-    pass
+class NoHeader(InputError):
+    """The file holds no table of the wanted kind."""
 
 
 _FindHeader = Callable[[list[Row], Layout], tuple[int, list[str]] | None]
@@ -207,7 +207,7 @@ def _require_sure_encoding(member: Member, sheet: Sheet, header: list[str]) -> N
 def _no_header(member: Member, seen: list[list[str]], layout: Layout) -> InputError:
     widest = max(seen, key=lambda cells: sum(map(bool, cells)), default=[])
     shown = listing([cell[:40] for cell in widest if cell.isprintable()], 12) or "nothing readable"
-    return _NoHeader(f"{member.name}: no header was recognised (found: {shown}). {layout.wanted}")
+    return NoHeader(f"{member.name}: no header was recognised (found: {shown}). {layout.wanted}")
 
 
 def _blocks(

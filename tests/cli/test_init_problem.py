@@ -1,0 +1,32 @@
+"""An operator's first steps: init, solve, change the prices, and solve again."""
+
+import pandas as pd
+import pytest
+
+from chargeplan import api
+from chargeplan.cli.main import main
+
+DECISIONS = {
+    "bidding": "bid_kw",
+    "dispatch": "day_ahead_purchase_kw",
+    "bays": "power_kw",
+    "exchange": "power_kw",
+}
+
+
+@pytest.mark.parametrize(("model", "decision"), DECISIONS.items())
+def test_the_plan_is_stamped_and_follows_the_prices(tmp_path, model, decision):
+    problem, path = tmp_path / "problem.yaml", tmp_path / "prices.csv"
+    assert main(["init", str(tmp_path), "--for", model]) == 0
+    before = api.solve(api.load_problem(problem)).tables["schedule"]
+
+    prices = pd.read_csv(path)
+    busiest = before.groupby(before["timestamp"].dt.hour)[decision].sum().idxmax()
+    prices.iloc[busiest, -1] = 900
+    prices.to_csv(path, index=False)
+    assert main(["solve", str(problem), "--out", str(tmp_path / "plan")]) == 0
+    after = pd.read_csv(tmp_path / "plan" / "schedule.csv")
+
+    assert set(prices["timestamp"]) <= set(after["timestamp"])
+    in_that_hour = before["timestamp"].dt.hour == busiest
+    assert after[decision][in_that_hour].sum() < 0.9 * before[decision][in_that_hour].sum()
