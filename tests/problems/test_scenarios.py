@@ -21,6 +21,14 @@ def test_a_history_is_reduced_to_its_medoids(tmp_path):
     assert problem.demand.probabilities == [0.6, 0.4]
 
 
+def test_a_history_with_a_row_per_day(tmp_path):
+    past = table(
+        date=["2024-05-15", "2024-05-16"], **{f"kWh_{n + 1}": [n % 3, n % 4] for n in range(24)}
+    )
+    problem = bidding(tmp_path, "past.csv", prices=PRICES, past=past)
+    assert problem.demand.scenarios_kw == [list(RAMP % 3), list(RAMP % 4)]
+
+
 def test_days_that_are_left_out_are_counted(tmp_path):
     entry = {"path": "past.csv", "day_type": "weekday"}
     problem = bidding(tmp_path, entry, prices=PRICES, past=HISTORY.drop(index=30))
@@ -54,9 +62,10 @@ def test_a_log_is_spread_over_the_hours_of_charging(tmp_path):
 
 
 def test_columns_are_scenarios_and_are_not_added_or_taken_for_hours(tmp_path):
-    few = table(time=hours(24), low_kw=1, high_kw=2)
+    few = table(time=hours(24), low_kw=1, high_kw=2, actual_kw=3)
     problem = bidding(tmp_path, "few.csv", prices=PRICES, few=few)
     assert problem.demand.scenarios_kw == [[1] * 24, [2] * 24]
+    assert "Columns not used: actual_kw." in notes(problem)
     many = table(time=hours(24), **{f"day {number}": number for number in range(1, 31)})
     problem = bidding(tmp_path, {"path": "many.csv", "unit": "MW"}, prices=PRICES, many=many)
     assert problem.demand.scenarios_kw == [[1000 * number] * 24 for number in range(1, 31)]
@@ -71,6 +80,7 @@ def test_columns_are_scenarios_and_are_not_added_or_taken_for_hours(tmp_path):
         (HISTORY.assign(kw=HISTORY["kw"] - 50), None, "-50 kW for the step at 2025-06-17 00:00"),
         (HISTORY[HISTORY.index % 24 != 5], None, "on no day"),
         (HISTORY.assign(time=hours(120, zone="UTC")), None, "Set timezone"),
+        (table(**{f"kw_{hour}": RAMP for hour in range(24)}), None, "with its time"),
         (table(time=hours(24), scenario=1, kw=1), None, "a column for each series"),
     ],
 )

@@ -13,6 +13,7 @@ import pandas as pd
 from chargeplan.errors import InputError, listing
 from chargeplan.problems import entries
 from chargeplan.problems.keys import Key, Quantity, Shape
+from chargeplan.readers import nem12
 from chargeplan.readers.figures import Figures, read_figures
 from chargeplan.readers.parsing.headers import header_named, only
 from chargeplan.readers.parsing.series import CLOCK_NOTE
@@ -76,7 +77,8 @@ class NamedFile:
     def is_plain(self) -> bool:
         """Whether it is a table of figures. Any other layout is left to the reader of its kind."""
         try:
-            return bool(self.figures.headers)
+            members = self.figures.reading.members()
+            return bool(self.figures.headers) and not any(map(nem12.recognises, members))
         except InputError:
             return False
 

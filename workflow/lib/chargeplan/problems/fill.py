@@ -96,6 +96,7 @@ def _faults_of(part: Part, source: str) -> Iterator[None]:
     except InputError as error:
         message = str(error).removeprefix(f"{source}, ")
         message = re.sub(r"(?:as|under) inputs\.sessions", "with kind: sessions", message)
+        message = message.replace(".columns.value", ".column")
         for file in part.files:
             if file.is_bare and (found := re.search(rf"{re.escape(file.setting)}\.(\w+)", message)):
                 path = file.entry.files()[0].name

@@ -127,6 +127,8 @@ def _is_meter_data(file: NamedFile) -> bool:
     """A forecast covers little more than the plan."""
     if not file.is_plain or file.figures.has_a_row_per_day:
         return True
+    if all(any(means(h, side) for h in file.figures.headers) for side in ("import", "export")):
+        return True
     span = file.figures.span()
     if span is not None and span <= _LONGEST_FORECAST:
         return False

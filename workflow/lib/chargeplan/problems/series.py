@@ -14,7 +14,7 @@ from chargeplan.readers.load import read_load
 from chargeplan.readers.parsing.headers import header_named
 from chargeplan.readers.parsing.series import hours_of
 from chargeplan.readers.parsing.table import NoHeader
-from chargeplan.readers.parsing.vocabulary import means
+from chargeplan.readers.parsing.vocabulary import means, words
 from chargeplan.readers.plain.units import MONEY
 from chargeplan.readers.prices import read_prices
 from chargeplan.readers.sources import TableSource
@@ -104,13 +104,15 @@ def value_headers(file: NamedFile) -> list[str]:
     if figures.has_a_row_per_day or figures.table.find("scenario"):
         raise InputError(
             f"{file.name}: this layout is not read for {file.setting}. Give a row for each step, "
-            "and a column for each series."
+            "with its time, and a column for each series."
         )
     if file.key.shape is Shape.PER_STEP or file.chosen_header or not figures.headers:
         return [file.value_header()]
-    if unused := figures.unused_headers:
-        file.note(f"Not used, as they hold no figures: {listing(unused, 8)}.")
-    return figures.headers
+    summaries = [h for h in figures.headers if means(h, "total mean") or "actual" in words(h)]
+    headers = [h for h in figures.headers if h not in summaries] or figures.headers
+    if unused := figures.unused_headers + [h for h in summaries if h not in headers]:
+        file.note(f"Columns not used: {listing(unused, 8)}.")
+    return headers
 
 
 def _with_its_column(file: NamedFile) -> TableSource:

@@ -7,7 +7,13 @@ from functools import cached_property
 import pandas as pd
 
 from chargeplan.errors import InputError
-from chargeplan.readers.parsing.cells import Kind, kind_of, kind_of_cell, may_be_numeric_dates
+from chargeplan.readers.parsing.cells import (
+    Kind,
+    has_clock,
+    kind_of,
+    kind_of_cell,
+    may_be_numeric_dates,
+)
 from chargeplan.readers.parsing.headers import has_named_column, named_columns
 from chargeplan.readers.parsing.numbers import parse_numbers
 from chargeplan.readers.parsing.reading import Reading
@@ -68,7 +74,15 @@ class Figures:
 
     @property
     def has_a_row_per_day(self) -> bool:
-        return any(":" in next(iter(of.values())) for of in slots(self.table.header).values())
+        """Numbered headers could also be scenarios, and are where each row has a time of day."""
+        cells = self.table.cells
+        families = [list(family.values()) for family in slots(self.table.header).values()]
+        if not families or any(":" in family[0] for family in families):
+            return bool(families)
+        if not self.has_times:
+            return len(families[0]) == len(cells)
+        dates = [column for _, column in cells.items() if kind_of(column) is Kind.DATE]
+        return bool(dates) and not has_clock(dates[0]) and dates[0].is_unique
 
     def span(self) -> pd.Timedelta | None:
         """From the first stamp to the last, or None if they cannot be read."""
