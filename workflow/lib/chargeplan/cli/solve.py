@@ -7,9 +7,9 @@ from pathlib import Path
 
 from chargeplan.cli.output import show
 from chargeplan.errors import ChargeplanError, InputError
-from chargeplan.models.catalogue import parse_problem, solve
+from chargeplan.models.catalogue import solve
 from chargeplan.models.solution import Solution
-from chargeplan.readers.parsing.documents import read_document
+from chargeplan.problems.load import load_problem
 from chargeplan.schema import Problem
 from chargeplan.storage import write_csv, write_json
 
@@ -23,7 +23,7 @@ def execute(options: argparse.Namespace) -> None:
         raise InputError(f"--time-limit is {options.time_limit:g}. Give seconds, above 0.")
     if options.out and options.out.exists() and not options.out.is_dir():
         raise InputError(f"--out: {options.out} is a file. Name a folder.")
-    problem = parse_problem(read_document(options.file), str(options.file))
+    problem = load_problem(options.file)
     try:
         if options.write_model:
             from chargeplan.cli.model_file import write_model  # Pyomo is slow to import
@@ -42,7 +42,11 @@ def _write_plan(problem: Problem, solution: Solution, folder: Path) -> None:
 
     figures = import_module(f"chargeplan.studies.{problem.model}.figures")
     figure = figures.draw_schedule(problem, solution)
-    for name, table in solution.tables.items():
-        write_csv(table, folder / f"{name}.csv")
+    tables = {folder / f"{name}.csv": table for name, table in solution.tables.items()}
+    inputs = {Path(file).resolve() for file in problem.origin.files}
+    if clashes := [path for path in tables if path.resolve() in inputs]:
+        raise InputError(f"--out would overwrite the input {clashes[0]}. Name another folder.")
+    for path, table in tables.items():
+        write_csv(table, path)
     save_figure(figure, folder / "schedule.png")
     write_json({**solution.summary(), "notes": solution.notes}, folder / "summary.json")

@@ -14,6 +14,7 @@ from pyomo.common.collections import ComponentSet
 from chargeplan.errors import AuditError, InfeasibleError, InputError, SolveError
 from chargeplan.models.checks import TOLERANCE
 from chargeplan.models.solution import Solution, Solver
+from chargeplan.models.timestamps import with_timestamps_and_notes
 from chargeplan.schema import Problem
 from chargeplan.solver.algebraic import objective_of, solve_convex
 from chargeplan.solver.limits import Limits
@@ -53,7 +54,7 @@ def solve_extended(
     methods = {"reference": partial(_solved, model), "loaded": partial(_loaded, model)}
     own = _part(problem, "solve").solve
     solve = Solver(methods, own.default_gap, own.default_seconds)
-    return solve(problem, method, gap, time_limit_seconds)
+    return with_timestamps_and_notes(problem, solve(problem, method, gap, time_limit_seconds))
 
 
 def _part(problem: Problem, name: str) -> ModuleType:
