@@ -1,4 +1,5 @@
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -61,9 +62,19 @@ def test_a_time_limit_is_marked_in_the_summary(tmp_path):
 def test_bad_input_is_refused_before_any_solve(tmp_path, config, message):
     run = run_workflow(tmp_path, config)
     assert run.returncode != 0
-    assert message in run.stderr
-    assert "Traceback" not in run.stderr + run.stdout
+    assert message in run.stderr.splitlines()[-1]
+    assert not re.search("Traceback|CalledProcessError|Error in rule", run.stderr + run.stdout)
     assert not list(tmp_path.glob("results/*/cases")) + list(tmp_path.rglob(".draft-*"))
+
+
+def test_several_mistakes_are_all_named(tmp_path):
+    config = {
+        "inputs": {"weather": "nowhere.csv"},
+        "sizing": {"batery": {}, "pv": {"max_kw": -1}, "station": {"prots": 2}},
+    }
+    places = [line.split(":")[0] for line in run_workflow(tmp_path, config).stderr.splitlines()]
+    keys = "inputs.weather.path sizing.batery sizing.pv.max_kw sizing.station.prots"
+    assert sorted(places) == [f"config, {key}" for key in keys.split()]
 
 
 def test_another_workflow_imports_this_one_as_a_module(tmp_path):

@@ -4,12 +4,14 @@ import json
 import os
 import re
 import shutil
+from typing import get_args
 
 import pandas as pd
 import pytest
 
 from chargeplan.cli.init import sample_log
 from chargeplan.config.root import STUDIES
+from chargeplan.report.sections import Kind
 from tests.support import chargeplan, quick_config, run_workflow, succeeded
 
 pytestmark = pytest.mark.xdist_group("quick")
@@ -29,7 +31,7 @@ def study(tmp_path_factory):
     }
     config["dispatch"]["sweeps"]["mine"]["fixed"] = {"station.max_charge_kw": 1}
     config["dispatch"]["sweeps"]["seeds"] = {"parameter": "seed", "values": [1, 2]}
-    succeeded(run_workflow(folder, config))
+    (folder / "console.txt").write_text(succeeded(run_workflow(folder, config)).stderr)
     return folder
 
 
@@ -47,8 +49,20 @@ def test_every_exact_published_figure_holds(study):
     published = pd.read_csv(study / "results" / "published.csv")
     assert list(published) == ["study", "quantity", "published", "ours", "kind", "holds"]
     assert set(published["study"]) == set(STUDIES) - {"site"}
-    assert set(published["kind"]) == {"exact", "direction", "calibrated", "erratum"}
-    assert published.query("kind == 'exact' and not holds").empty
+    assert set(published["kind"]) == set(get_args(Kind))
+    assert published.query("kind in ('exact', 'check') and not holds").empty
+    agreed = published[published["quantity"].str.contains("Pyomo formulation")]
+    assert list(agreed["study"]) == list(STUDIES[1:])
+
+
+def test_the_console_is_short_and_ends_on_the_answers(study):
+    lines = (study / "console.txt").read_text().splitlines()
+    story = json.loads((study / "results/site/section.json").read_text())["story"]
+    assert len(lines) <= 40
+    assert f"Your site: {story['answer']}" in lines
+    assert lines[-1] == f"Open {study / 'results/report.html'}"
+    log = next(line for line in lines if "full log is" in line).split()[-1].rstrip(".")
+    assert "rule solve_cases" in (study / log).read_text()
 
 
 def test_an_infeasible_sweep_point_is_reported_and_loses_no_other(study):
@@ -104,8 +118,10 @@ def test_the_report_in_a_browser(study, width, medium):
         page.goto((study / "results/report.html").as_uri())
         assert page.title() == page.inner_text("h1") == HOSTILE
         assert page.locator("script").count() == 0
-        assert page.locator(".answer").count() == len(STUDIES)
-        assert page.locator(".answer p").first.bounding_box()["y"] < 500
+        assert page.locator(".answer").count() == page.locator("nav li").count() == len(STUDIES)
+        assert page.locator(".answer .reproduced").count() == len(STUDIES) - 1
+        assert page.evaluate("[...document.links].every(a => document.querySelector(a.hash))")
+        assert page.locator("nav").bounding_box()["y"] < 500
         assert page.evaluate("[...document.images].every(i => i.naturalWidth > 500 && i.alt)")
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         assert [url for url in requests if not url.startswith(("file:", "data:"))] == []

@@ -8,6 +8,7 @@ from chargeplan.config.files import check_config_file, in_utf8, original_of
 from chargeplan.config.root import REPORTED, STUDIES
 from chargeplan.errors import InputError
 from chargeplan.locations import RESOURCES, ROOT
+from chargeplan.pipeline.console import name_results_folder
 from chargeplan.pipeline.digest import code_digest
 from chargeplan.pipeline.locks import guard_locks
 from chargeplan.pipeline.plan import JobPlan, Needs, forget_solved, refusals

@@ -23,7 +23,12 @@ Plain = dict[str, Any]
 """Settings as YAML and JSON hold them: before validation, and on their way to a job."""
 Seed = Annotated[int, Field(ge=0, lt=2**32)]
 
-_MOST_FAULTS_SHOWN = 8
+_MOST_FAULTS_SHOWN = 25
+
+
+@dataclass(frozen=True)
+class _UnknownKey:
+    hint: str
 
 
 class Strict(BaseModel):
@@ -43,14 +48,19 @@ class Strict(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _keys_and_booleans(cls, given: object) -> object:
-        if isinstance(given, Mapping):
-            for key, value in given.items():
-                field = cls.model_fields.get(key)
-                if field is None:
-                    raise KeyFault(key, f"unknown key. {suggest(str(key), cls.model_fields)}")
-                if _holds_boolean(value) and not _admits_boolean(field.annotation):
-                    raise KeyFault(key, "true and false are not allowed here. Give a value.")
-        return given
+        """An unknown key is only marked, so that the section's other faults are found too."""
+        if not isinstance(given, Mapping):
+            return given
+        unknown = {}
+        for key, value in given.items():
+            field = cls.model_fields.get(key)
+            if field is None:
+                unknown[str(key)] = _UnknownKey(suggest(str(key), cls.model_fields))
+            elif _holds_boolean(value) and not _admits_boolean(field.annotation):
+                raise KeyFault(key, "true and false are not allowed here. Give a value.")
+        if not unknown:
+            return given
+        return {key: value for key, value in given.items() if key in cls.model_fields} | unknown
 
 
 @dataclass(frozen=True)
@@ -106,7 +116,11 @@ def validate(schema: type[Schema], given: object, source: str, prefix: str = "")
         return schema.model_validate(given)
     except ValidationError as error:
         faults: dict[str, str] = {}
-        for fault in error.errors():
+        found = error.errors()
+        misspelt = {fault["loc"][:-1] for fault in found if fault["type"] == "extra_forbidden"}
+        for fault in found:
+            if fault["type"] == "missing" and fault["loc"][:-1] in misspelt:
+                continue
             place, cause = _describe(fault, given, prefix)
             # Each member of a union complains; a wrong value says more than a wrong type.
             if place not in faults or not fault["type"].endswith("_type"):
@@ -136,6 +150,9 @@ def _describe(fault: Mapping[str, Any], given: Any, prefix: str) -> tuple[str, s
     context = fault.get("ctx", {})
     if fault["type"] == "missing":
         return f"{place}.{fault['loc'][-1]}".lstrip("."), "this key is missing. Add it."
+    if isinstance(fault["input"], _UnknownKey):
+        key = f".{fault['loc'][-1]}"
+        return f"{place.removesuffix(key)}{key}".lstrip("."), f"unknown key. {fault['input'].hint}"
     if isinstance(context.get("error"), KeyFault):
         place = f"{place}.{context['error'].key}"
     if fault["type"] == "value_error":

@@ -23,13 +23,13 @@ _REPLAY_FILES = {
 
 def main(arguments: Sequence[str] | None = None) -> int:
     given = list(sys.argv[1:] if arguments is None else arguments)
-    logging.basicConfig(format="%(message)s")
-    logging.getLogger("chargeplan").setLevel(logging.INFO)
     # Everything after `run` is Snakemake's, even --help.
     if given[:1] == ["run"]:
         options = argparse.Namespace(command="run", snakemake=given[1:])
     else:
         options = _parser().parse_args(given)
+        logging.basicConfig(format="%(message)s")
+        logging.getLogger("chargeplan").setLevel(logging.INFO)
     try:
         return import_module(f"chargeplan.cli.{options.command}").execute(options) or 0
     except ChargeplanError as error:
@@ -49,7 +49,9 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=metadata.version("chargeplan"))
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    commands.add_parser("run", help="run the workflow here; takes Snakemake's arguments")
+    commands.add_parser(
+        "run", help="run the workflow here; takes Snakemake's arguments, and --show-log"
+    )
 
     solve = commands.add_parser("solve", help="solve one problem file")
     solve.add_argument("file", type=Path, help="a problem in JSON or YAML")

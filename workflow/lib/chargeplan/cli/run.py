@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -9,12 +10,37 @@ from chargeplan.config.files import check_config_file, in_utf8
 from chargeplan.locations import ROOT
 
 _CHOOSES_CORES = ("-c", "-j", "--cores", "--jobs", "--profile", "--workflow-profile")
+_SHOW_LOG = "--show-log"
+_COUNT = re.compile(r"\d+|all")
+_PLAIN_FLAGS = re.compile(r"-[cj](\d+|all)?|--(cores|jobs|config|configfiles?)(=.*)?")
 
 
-def execute(options: argparse.Namespace) -> None:
+def execute(options: argparse.Namespace) -> int:
     """Become Snakemake, so that signals and the exit status are its own."""
-    command = [sys.executable, "-m", "snakemake", *snakemake_arguments(options.snakemake)]
-    os.execv(sys.executable, command)
+    arguments = snakemake_arguments([each for each in options.snakemake if each != _SHOW_LOG])
+    if is_plain(options.snakemake):
+        from chargeplan.cli.quiet_run import run_quietly
+
+        return run_quietly(arguments)
+    os.execv(sys.executable, [sys.executable, "-m", "snakemake", *arguments])
+
+
+def is_plain(given: list[str]) -> bool:
+    """Whether this asks only for studies, with a config and cores. Other runs show their log."""
+    from chargeplan.config.root import REPORTED
+
+    flags = [argument for argument in given if argument.startswith("-")]
+    if not all(map(_PLAIN_FLAGS.fullmatch, flags)):
+        return False
+    flag = ""
+    for argument in given:
+        if argument.startswith("-"):
+            flag = argument
+        elif flag.startswith("--config") or (flag in _CHOOSES_CORES and _COUNT.fullmatch(argument)):
+            continue
+        elif argument not in ("all", *REPORTED):
+            return False
+    return True
 
 
 def snakemake_arguments(given: list[str]) -> list[str]:

@@ -6,6 +6,7 @@ from importlib import import_module
 from pathlib import Path
 
 from chargeplan.cli.output import show
+from chargeplan.cli.watching import watching
 from chargeplan.errors import ChargeplanError, InputError
 from chargeplan.models.catalogue import solve
 from chargeplan.models.solution import Solution
@@ -29,7 +30,8 @@ def execute(options: argparse.Namespace) -> None:
             from chargeplan.cli.model_file import write_model  # Pyomo is slow to import
 
             write_model(problem, options.write_model)
-        solution = solve(problem, options.method, options.gap, options.time_limit)
+        with watching() as watch:
+            solution = solve(problem, options.method, options.gap, options.time_limit, watch)
     except ChargeplanError as error:
         raise type(error)(f"{options.file}: {error}") from None
     if options.out:

@@ -7,6 +7,7 @@ from chargeplan.errors import InputError, listing
 from chargeplan.models.solution import Solution
 from chargeplan.models.timestamps import with_timestamps_and_notes
 from chargeplan.schema import Problem, validate
+from chargeplan.solver.limits import Watch
 
 MODELS = ("sizing", "bidding", "dispatch", "bays", "exchange")
 
@@ -31,8 +32,9 @@ def solve(
     method: str | None = None,
     gap: float | None = None,
     time_limit_seconds: float | None = None,
+    watch: Watch | None = None,
 ) -> Solution:
     """Solve and audit any model's problem."""
     module = import_module(f"chargeplan.models.{problem.model}.solve")
-    solution = module.solve(problem, method, gap, time_limit_seconds)
+    solution = module.solve(problem, method, gap, time_limit_seconds, watch)
     return with_timestamps_and_notes(problem, solution)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from chargeplan.errors import InputError, listing
 from chargeplan.schema import Cell, Problem
-from chargeplan.solver.limits import Limits, relative_gap
+from chargeplan.solver.limits import Limits, Watch, relative_gap
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Solution:
     notes: tuple[str, ...] = ()
     """Warnings for whoever reads the answer."""
     status: str = field(default="", kw_only=True)
-    """`optimal` within the gap asked for; else `time_limit`, or `feasible` if the method ended."""
+    """`optimal` within the gap asked for; else `time_limit`, `interrupted` or `feasible`."""
     method: str = field(default="", kw_only=True)
     seconds: float = field(default=0.0, kw_only=True)
 
@@ -67,6 +67,7 @@ class Solver(Generic[SomeProblem]):
         method: str | None = None,
         gap: float | None = None,
         time_limit_seconds: float | None = None,
+        watch: Watch | None = None,
     ) -> Solution:
         name = method or next(iter(self.methods))
         if name not in self.methods:
@@ -74,11 +75,13 @@ class Solver(Generic[SomeProblem]):
             raise InputError(f'This model has no method "{name}". Choose from: {choices}.')
         if gap is None:
             time_limit_seconds = time_limit_seconds or self.default_seconds
-        limits = Limits(time_limit_seconds=time_limit_seconds)
+        limits = Limits(time_limit_seconds=time_limit_seconds, watch=watch)
         limits = limits.with_gap(self.default_gap(problem, name) if gap is None else gap)
         solution = self.methods[name](problem, limits)
         if limits.reached(solution.objective, solution.bound):
             status = "optimal"
+        elif limits.is_stopped:
+            status = "interrupted"
         else:
             status = "time_limit" if limits.expired else "feasible"
         return replace(solution, status=status, method=name, seconds=limits.elapsed_seconds)

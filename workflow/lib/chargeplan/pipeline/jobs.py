@@ -10,7 +10,14 @@ from typing import Any
 import pandas as pd
 
 from chargeplan.errors import REFUSED, ChargeplanError
+from chargeplan.pipeline.console import WARNING, is_listening
 from chargeplan.storage import Account
+
+
+class _MarkingWarnings(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        text = super().format(record)
+        return WARNING + " ".join(text.splitlines()) if record.levelno == logging.WARNING else text
 
 
 @contextmanager
@@ -21,6 +28,8 @@ def job(script_globals: Mapping[str, Any]) -> Iterator[Any]:
     path.parent.mkdir(parents=True, exist_ok=True)
     log_file, terminal = logging.FileHandler(path, "w", "utf-8"), logging.StreamHandler()
     terminal.setLevel(logging.INFO)
+    if is_listening():
+        terminal.setFormatter(_MarkingWarnings())
     log = logging.getLogger("chargeplan")
     log.setLevel(logging.DEBUG)
     log.handlers, log.propagate = [log_file, terminal], False

@@ -1,19 +1,21 @@
 """What the rules ask of the config: targets, input files, batches of cases, and their params."""
 
+import itertools
 import shutil
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 from chargeplan.config.root import REPORTED, STUDIES, Common, load_config
-from chargeplan.errors import REFUSED, ChargeplanError, InputError
+from chargeplan.errors import REFUSED, ChargeplanError
 from chargeplan.readers.sources import Inputs, Source, matching_files
 from chargeplan.retrieve.settings import is_download
 from chargeplan.schema import Plain
 from chargeplan.studies.core.settings import StudySettings
-from chargeplan.studies.core.sweeps import batch_cases, expand_cases
+from chargeplan.studies.core.sweeps import Case, batch_cases, expand_cases
 
 INPUT_KINDS = tuple(Inputs.model_fields)
 _BUILT_IN = ("travel", "weather")
@@ -38,22 +40,32 @@ class JobPlan:
 
     def __init__(self, config: Plain, config_files: Iterable[Path | str] = ()) -> None:
         self.needs: dict[str, Needs] = {}
-        try:
-            self.config: Common = load_config(
-                _with_paths_found(config, [Path(f).parent for f in config_files])
-            )
-            self.batches = {
-                study: batch_cases(expand_cases(study, settings), settings.batch_size)
-                for study, settings in ((study, self.settings(study)) for study in STUDIES)
-            }
-            for scope in ("", *STUDIES):
-                for kind in INPUT_KINDS:
-                    self.files(scope, kind)
+        self.batches: dict[str, Mapping[str, list[Case]]] = {}
+        self.members: dict[str, Plain] = {}
+        given = _with_paths_found(config, [Path(f).parent for f in config_files])
+        faults: list[str] = []
+        with _noted(faults):
+            self.config: Common = load_config(given)
+        if faults:
+            # What is sound of the inputs can still name files that are not there.
+            self.config = load_config({})
+            with suppress(ChargeplanError):
+                self.config = load_config({"inputs": given.get("inputs")})
+        for study in STUDIES:
+            with _noted(faults):
+                settings = self.settings(study)
+                self.batches[study] = batch_cases(
+                    expand_cases(study, settings), settings.batch_size
+                )
+        for scope, kind in itertools.product(("", *STUDIES), INPUT_KINDS):
+            with _noted(faults):
+                self.files(scope, kind)
+        with _noted(faults):
             self.members = self._members()
-            if not self.default_studies:
-                raise InputError("config, studies: there is nothing to run. Name a study.")
-        except ChargeplanError as error:
-            sys.exit(str(error))
+        if not faults and not self.default_studies:
+            faults.append("config, studies: there is nothing to run. Name a study.")
+        if faults:
+            sys.exit("\n".join(faults))
 
     def _members(self) -> dict[str, Plain]:
         """The portfolio's sites, by the names of their folders."""
@@ -137,6 +149,14 @@ class JobPlan:
 
     def batch_files(self, study: str) -> list[str]:
         return [f"<results>/{study}/cases/{batch}.parquet" for batch in self.batches[study]]
+
+
+@contextmanager
+def _noted(faults: list[str]) -> Iterator[None]:
+    try:
+        yield
+    except ChargeplanError as error:
+        faults.append(str(error))
 
 
 def _with_paths_found(section: Any, folders: list[Path], key: str = "") -> Any:

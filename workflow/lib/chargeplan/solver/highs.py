@@ -1,7 +1,8 @@
 """HiGHS, with checked options, one thread and plain statuses."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
@@ -201,9 +202,27 @@ class Highs:
         # HiGHS keeps one pool of threads, and refuses to run if that has another size than is
         # asked for. So neither does a solve depend on other code's pool, nor leave one behind.
         highspy.Highs.resetGlobalScheduler(True)
-        self.native.run()
+        with self._stoppable(limits):
+            self.native.run()
         highspy.Highs.resetGlobalScheduler(True)
         return str(self.native.getModelStatus().name)
+
+    @contextmanager
+    def _stoppable(self, limits: Limits) -> Iterator[None]:
+        """Python hears Ctrl-C only when HiGHS calls back. An LP would call at every pivot."""
+        if not (limits.watch and self._integer_columns):
+            yield
+            return
+
+        def poll(event: highspy.highs.HighsCallbackEvent) -> None:
+            if limits.is_stopped:
+                event.interrupt()
+
+        self.native.cbMipInterrupt.subscribe(poll)
+        try:
+            yield
+        finally:
+            self.native.cbMipInterrupt.unsubscribe(poll)
 
 
 def _listed(indices: ArrayLike, *values: ArrayLike) -> tuple[Any, ...]:

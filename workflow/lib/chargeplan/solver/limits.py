@@ -2,10 +2,20 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 NEGLIGIBLE_COST = 1e-7
 """A difference between cost and bound that counts as none, since costs can be near zero."""
+
+
+@dataclass
+class Watch:
+    """Lets someone outside a solve follow it and stop it."""
+
+    is_stopped: bool = False
+    standing: Callable[[], tuple[float, float]] | None = None
+    """The best objective and the bound, from the solve's main search once that has begun."""
 
 
 @dataclass(frozen=True)
@@ -15,6 +25,7 @@ class Limits:
     gap: float = 1e-6
     time_limit_seconds: float | None = None
     started: float = field(default_factory=time.perf_counter)
+    watch: Watch | None = None
 
     @property
     def elapsed_seconds(self) -> float:
@@ -22,9 +33,15 @@ class Limits:
 
     @property
     def remaining_seconds(self) -> float:
+        if self.is_stopped:
+            return 0.0
         if self.time_limit_seconds is None:
             return math.inf
         return max(0.0, self.time_limit_seconds - self.elapsed_seconds)
+
+    @property
+    def is_stopped(self) -> bool:
+        return bool(self.watch and self.watch.is_stopped)
 
     @property
     def expired(self) -> bool:

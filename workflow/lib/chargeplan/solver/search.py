@@ -21,6 +21,11 @@ class Search(Generic[Candidate]):
         self.figures: dict[str, float] = {}
         """Headline figures that only the method in use has."""
 
+    def show(self, sign: int = 1) -> None:
+        """Make this the search that a watcher sees. With a sign of -1, it sees profits."""
+        if self.limits.watch:
+            self.limits.watch.standing = lambda: (sign * self.cost, sign * self.bound)
+
     def keep(self, plan: Candidate, cost: float, margin: float = 0.0) -> None:
         """Take this plan if it is cheaper than the best by more than the relative margin."""
         if cost < self.cost - margin * abs(cost):

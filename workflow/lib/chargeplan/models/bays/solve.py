@@ -51,6 +51,7 @@ def _audited(
     arrays = Arrays.of(problem)
     # No method can unload at the first instant.
     search = BaysSearch(arrays, limits, bound=math.inf if arrays.needed[0] else arrays.cost_floor)
+    search.show()
     if not arrays.needed[0]:
         improve(search)
     if search.plan is None and search.bound < math.inf:

@@ -24,6 +24,7 @@ Finding = tuple[Bids | None, float]
 def _hull(problem: BiddingProblem, limits: Limits) -> Finding:
     """Reaches any gap."""
     search = HullSearch(Arrays(problem), limits)
+    search.show()
     search.dive()
     search.branch_nearby()
     search.branch()
@@ -33,6 +34,7 @@ def _hull(problem: BiddingProblem, limits: Limits) -> Finding:
 def _dive(problem: BiddingProblem, limits: Limits) -> Finding:
     """Never branches, and reports whatever gap is left."""
     search = HullSearch(Arrays(problem), limits)
+    search.show()
     search.dive()
     return search.bids, search.bound
 

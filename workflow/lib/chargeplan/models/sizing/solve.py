@@ -76,6 +76,7 @@ def _audited(
     improve: Callable[[SizingSearch], None], problem: SizingProblem, limits: Limits
 ) -> Solution:
     search = SizingSearch(problem, build_arrays(problem), limits)
+    search.show()
     improve(search)
     solution = _solution(problem, search.arrays, search.best(), search.bound)
     return replace(solution, headline=solution.headline | search.figures, notes=tuple(search.notes))

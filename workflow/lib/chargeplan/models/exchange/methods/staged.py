@@ -27,6 +27,7 @@ _MOST_TRIAL_NODES = 300
 
 def solve_in_stages(arrays: Arrays, limits: Limits) -> "StagedSearch":
     search = StagedSearch(arrays, limits)
+    search.show(sign=-1)
     for stage in (
         search.match_at_nominal_prices,
         search.follow_the_pool,
