@@ -30,8 +30,9 @@ class AuditError(ChargeplanError):
 def suggest(word: str, choices: Iterable[str], most: int = 40) -> str:
     """A sentence that offers the choice nearest to `word`, or else lists the choices."""
     known = list(choices)
-    if near := get_close_matches(word, known, n=1):
-        return f'Did you mean "{near[0]}"?'
+    by_lower_case = {choice.lower(): choice for choice in known}
+    if near := get_close_matches(word.lower(), by_lower_case, n=1):
+        return f'Did you mean "{by_lower_case[near[0]]}"?'
     return f"Choose from: {listing(known, most)}."
 
 
