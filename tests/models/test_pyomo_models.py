@@ -111,6 +111,19 @@ def test_an_addition_equals_the_same_change_to_the_problem(name, change):
     assert solution.objective == pytest.approx(expected, rel=1e-6)
 
 
+def test_a_bare_variable_is_a_cost_and_a_new_objective_must_hold_it():
+    model = tiny("sizing")
+    model.fee = pyo.Var(bounds=(7, 9))
+    model.added_cost += model.fee
+    assert api.solve(model.clone()).objective == pytest.approx(optimum("sizing") + 7)
+    model.cost.deactivate()
+    model.smallest = pyo.Objective(expr=model.power_kw)
+    with pytest.raises(api.InputError, match="leaves out"):
+        api.solve(model)
+    model.smallest.expr += model.added_cost
+    assert api.solve(model).objective == pytest.approx(7)
+
+
 def test_a_product_of_variables_in_the_cost():
     """The added terms are least, at 3, where x is 2 and y is 1."""
     model = tiny("dispatch")

@@ -10,6 +10,7 @@ from types import ModuleType
 
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentSet
+from pyomo.core.expr import identify_mutable_parameters
 
 from chargeplan.errors import AuditError, InfeasibleError, InputError, SolveError
 from chargeplan.models.checks import TOLERANCE
@@ -28,7 +29,9 @@ def build_model(problem: Problem) -> pyo.ConcreteModel:
     """The whole formulation, with an `added_cost` of zero in its objective."""
     model = _part(problem, "formulation").whole_model(problem)
     model.problem = problem
-    model.added_cost = pyo.Expression(expr=0.0)
+    # With a plain 0, `+= model.x` would make Pyomo put the variable itself in its place.
+    model.no_cost = pyo.Param(initialize=0.0, mutable=True)
+    model.added_cost = pyo.Expression(expr=model.no_cost)
     objective = objective_of(model)
     objective.expr += int(objective.sense) * model.added_cost
     return model
@@ -51,10 +54,20 @@ def solve_extended(
     time_limit_seconds: float | None = None,
 ) -> Solution:
     problem = problem_of(model)
+    _require_added_cost_in_objective(model)
     methods = {"reference": partial(_solved, model), "loaded": partial(_loaded, model)}
     own = _part(problem, "solve").solve
     solve = Solver(methods, own.default_gap, own.default_seconds)
     return with_timestamps_and_notes(problem, solve(problem, method, gap, time_limit_seconds))
+
+
+def _require_added_cost_in_objective(model: pyo.ConcreteModel) -> None:
+    def holds_it(expression: pyo.Expression) -> bool:
+        return model.no_cost in ComponentSet(identify_mutable_parameters(expression))
+
+    was_added_to = model.added_cost.expr is not model.no_cost and holds_it(model.added_cost)
+    if was_added_to and not holds_it(objective_of(model).expr):
+        raise InputError("The active objective leaves out model.added_cost. Add it to that.")
 
 
 def _part(problem: Problem, name: str) -> ModuleType:
