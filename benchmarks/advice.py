@@ -77,7 +77,7 @@ def print_values() -> None:
         outcomes = result.tables["outcomes"].set_index("outcome")
         managed_usd = outcomes[outcomes["management"].isin(["share", "schedule"])]["npv_usd"].max()
         value_usd, share = (result.summary[key] or 0 for key in ("npv_usd", "ceiling_share"))
-        best_usd = max(managed_usd, float(value_usd))
+        best_usd = max(float(value_usd), managed_usd)  # which is NaN if nothing is managed
         figures = f"{float(value_usd) / 1000:.0f} | {share:.0%} | {best_usd / 1000:.0f}"
         print(f"| {log}, `{tariff}` | {name} | {figures} |", flush=True)
 
