@@ -14,7 +14,7 @@ test: $(READY)
 test-slow: $(READY)
 	$(BIN)/pytest --numprocesses auto --dist loadgroup -m "slow and not release" $(ARGS)
 
-# every Python version, and the site study on whole real logs
+# the lower bounds, every Python version, and the site study on whole real logs
 test-release: $(READY)
 	$(BIN)/pytest --numprocesses auto -m release $(ARGS)
 

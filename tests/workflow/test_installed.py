@@ -5,13 +5,15 @@ import shutil
 import subprocess
 import sys
 import tomllib
+import zipfile
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from chargeplan.locations import ROOT
-from tests.support import chargeplan, result_tables, succeeded
+from tests.support import chargeplan, result_tables, run_workflow, succeeded
+from tests.workflow.small import small_config
 
 pytestmark = pytest.mark.slow
 
@@ -37,23 +39,33 @@ def lower_bounds():
     return [each.replace(">=", "==", 1) for each in needed if ">=" in each.split(";")[0]]
 
 
+def wheel_in(folder):
+    succeeded(run(sys.executable, "-m", "hatchling", "build", "-twheel", "-d", folder, cwd=ROOT))
+    return next(folder.glob("*.whl"))
+
+
+def test_a_study_runs_from_the_wheel_alone(tmp_path):
+    with zipfile.ZipFile(wheel_in(tmp_path)) as wheel:
+        wheel.extractall(tmp_path / "installed")
+    env = {**os.environ, "PYTHONPATH": str(tmp_path / "installed")}
+    done = succeeded(run_workflow(tmp_path / "work", small_config(), "--show-log", env=env))
+    assert (tmp_path / "work/results/report.html").exists()
+    assert str(tmp_path / "installed/chargeplan_workflow/config") in done.stderr
+
+
+@pytest.mark.release
 @pytest.mark.parametrize(
     ("version", "source", "pins"),
     [
         ("3.11", "wheel", "lowest"),
-        pytest.param("3.11", "wheel", "none", marks=pytest.mark.release),
-        pytest.param("3.12", "git", "none", marks=pytest.mark.release),
-        pytest.param("3.13", "wheel", "constraints", marks=pytest.mark.release),
+        ("3.11", "wheel", "none"),
+        ("3.12", "git", "none"),
+        ("3.13", "wheel", "constraints"),
     ],
 )
 def test_the_quick_config_runs_from_an_installed_package(tmp_path, version, source, pins):
     succeeded(run(interpreter(version), "-m", "venv", tmp_path / "venv"))
-    package = f"git+{ROOT.as_uri()}"
-    if source == "wheel":
-        succeeded(
-            run(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=ROOT)
-        )
-        package = next(tmp_path.glob("*.whl"))
+    package = wheel_in(tmp_path) if source == "wheel" else f"git+{ROOT.as_uri()}"
     extra = {"none": [], "lowest": lower_bounds(), "constraints": ["-c", ROOT / "constraints.txt"]}
     succeeded(
         run(tmp_path / "venv/bin/pip", "install", "--quiet", "--no-compile", *extra[pins], package)

@@ -1,6 +1,7 @@
 """`chargeplan solve`"""
 
 import argparse
+import datetime as dt
 import math
 from importlib import import_module
 from pathlib import Path
@@ -40,10 +41,13 @@ def execute(options: argparse.Namespace) -> None:
 
 
 def _write_plan(problem: Problem, solution: Solution, folder: Path) -> None:
-    from chargeplan.report.plotting import save_figure
+    from chargeplan.report.plotting import count_hours_from, save_figure
 
     figures = import_module(f"chargeplan.studies.{problem.model}.figures")
     figure = figures.draw_schedule(problem, solution)
+    if len(starts := problem.origin.starts) == 1 and (start := starts[0]) is not None:
+        has_date = isinstance(start, dt.datetime)
+        count_hours_from(figure, start.strftime("%H:%M on %Y-%m-%d" if has_date else "%H:%M"))
     tables = {folder / f"{name}.csv": table for name, table in solution.tables.items()}
     inputs = {Path(file).resolve() for file in problem.origin.files}
     if clashes := [path for path in tables if path.resolve() in inputs]:

@@ -21,6 +21,7 @@ PURPLE, SKY, GREY, INK = "#CC79A7", "#56B4E9", "#8A8F98", "#1F2933"
 COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY, INK)
 
 _WIDTH_INCHES = 8.0
+_HOUR_OF_DAY, _HOURS_FROM_START = "Hour of day", "Hours from the start"
 _STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
     "axes.edgecolor": GREY,
@@ -79,7 +80,14 @@ def hour_axis(axes: Axes, hours: float = 24, label: bool = True) -> None:
     if hours == 24:
         axes.set_xticks(range(0, 25, 4))
     if label:
-        axes.set_xlabel("Hour of day" if hours <= 24 else "Hours from the start")
+        axes.set_xlabel(_HOUR_OF_DAY if hours <= 24 else _HOURS_FROM_START)
+
+
+def count_hours_from(figure: Figure, start: str) -> None:
+    """For a plan whose hours are not those of the clock."""
+    for axes in figure.axes:
+        if axes.get_xlabel() in (_HOUR_OF_DAY, _HOURS_FROM_START):
+            axes.set_xlabel(f"Hours from {start}")
 
 
 def save_figure(figure: Figure, path: Path) -> None:
