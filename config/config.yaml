@@ -475,7 +475,8 @@ bidding:
     survey_shift_minutes: 15
   price_day:
     # The months from which the typical day of prices is chosen, among weekdays or weekends as for
-    # the fleet.
+    # the fleet. With no price file, a weekday of these three months is a built-in day that has the
+    # paper's troughs and peaks, and any other choice comes from a drawn year.
     months: [1, 2, 3]
     # The day whose prices are bid on. By default it is the typical day.
     date: null
@@ -513,7 +514,7 @@ bidding:
     # Under `depth` wear, the depths of the wear curve, rising from 0 to 1.
     depth_of_discharge: [0, 0.2, 0.4, 0.6, 0.8, 1]
     # Under `depth` wear, the capacity lost in discharging from full to each depth.
-    loss_percent: [0, 0.00034, 0.00085, 0.00153, 0.00238, 0.0034]
+    loss_percent: [0, 0.00034, 0.0017, 0.00476, 0.0102, 0.0187]
   # The number of typical days of the fleet's demand, each with a probability, for which the bid is
   # planned.
   scenarios: 25

@@ -6,7 +6,11 @@ import pandas as pd
 from chargeplan.data import Data
 from chargeplan.demand.fleet import daily_profiles_kw
 from chargeplan.models.bidding.arrays import Arrays
-from chargeplan.models.bidding.methods.settlement import settle_causally, settle_with_foresight
+from chargeplan.models.bidding.methods.settlement import (
+    settle_causally,
+    settle_reactively,
+    settle_with_foresight,
+)
 from chargeplan.models.bidding.problem import BiddingProblem
 from chargeplan.models.bidding.solve import solve
 from chargeplan.models.bidding.tables import plan_of
@@ -89,7 +93,11 @@ def problem_of(settings: BiddingSettings, data: Data, demand: pd.DataFrame) -> B
     return validate(BiddingProblem, content, "the bidding problem")
 
 
-SETTLEMENTS = {"foresight": settle_with_foresight, "causal": settle_causally}
+SETTLEMENTS = {
+    "foresight": settle_with_foresight,
+    "causal": settle_causally,
+    "reactive": settle_reactively,
+}
 _PRICE_STREAM = 1
 
 

@@ -162,6 +162,14 @@ def _label(plan: pd.Series) -> str:
     return f"{count} scenario{'s' * (count > 1)}, Γ = {plan['budget_steps']:g}"
 
 
+def _cost_against(results: BiddingResults, plan: pd.Series, other: pd.Series) -> str:
+    """How much more or less the plan costs under each settlement, in words."""
+    *first, last = (
+        f"{difference(results, plan, other, name)} {words}" for name, words in SETTLED.items()
+    )
+    return f"{', '.join(first)} and {last}"
+
+
 def cost_distributions(results: BiddingResults) -> Picture:
     rows, base, settings = uncertainty_grid(results), deterministic_plan(results), results.settings
     hours = settings.robust_budget_hours
@@ -170,11 +178,10 @@ def cost_distributions(results: BiddingResults) -> Picture:
         nearest = rows["scenario_count"][(rows["scenario_count"] - count).abs().idxmin()]
         plan = at_nearest_budget(rows[rows["scenario_count"] == nearest], budget).iloc[0]
         plans[_label(plan)] = plan
-    foresight, causal = (difference(results, plan, base, name) for name in SETTLED)
     figure, panels = new_figure(
-        f"Against the deterministic plan, that for {_label(plan)} costs {foresight} with "
-        f"foresight, and {causal} causally",
-        columns=2,
+        f"Against the deterministic plan, that for {_label(plan)} costs "
+        f"{_cost_against(results, plan, base)}",
+        columns=len(SETTLED),
         height_inches=4.2,
         sharey=True,
     )
@@ -196,11 +203,10 @@ def mean_costs(results: BiddingResults) -> Picture:
     rows, base = uncertainty_grid(results), deterministic_plan(results)
     line = at_nearest_budget(rows, results.settings.robust_budget_hours)
     few, many = line.iloc[0], line.iloc[-1]
-    foresight, causal = (difference(results, many, few, name) for name in SETTLED)
     figure, panels = new_figure(
         f"At Γ = {few['budget_steps']:g}, planning on {many['scenario_count']} scenarios in place "
-        f"of {few['scenario_count']} costs {foresight} with foresight, and {causal} causally",
-        columns=2,
+        f"of {few['scenario_count']} costs {_cost_against(results, many, few)}",
+        columns=len(SETTLED),
         height_inches=4.4,
         sharey=True,
     )

@@ -9,9 +9,9 @@ from chargeplan.demand.fleet import daily_profiles_kw, fleet_demand
 from chargeplan.errors import InputError, listing
 from chargeplan.prices.days import most_typical, preferred
 from chargeplan.prices.market import clock_days
-from chargeplan.prices.synthetic import synthetic_year
+from chargeplan.prices.synthetic import price_statistics, synthetic_year
 from chargeplan.scenarios import representative_days
-from chargeplan.studies.bidding.settings import BiddingSettings
+from chargeplan.studies.bidding.settings import BiddingSettings, PriceDaySettings
 
 
 def build_demand(travel: pd.DataFrame, settings: BiddingSettings) -> pd.DataFrame:
@@ -38,6 +38,8 @@ _DAYS_OF_WEEK = {"weekday": range(5), "weekend": range(5, 7), "all": range(7)}
 def build_price_day(prices: pd.DataFrame | None, settings: BiddingSettings) -> pd.DataFrame:
     """A row per step of the day that is bid on."""
     wanted = settings.price_day
+    if prices is None and _asks_for_the_papers_day(settings):
+        return built_in_price_day(settings.step_minutes)
     if prices is None:
         prices = synthetic_year("ercot_day_ahead", settings.seed)
     days = clock_days(prices, "price_per_mwh", settings.step_minutes)
@@ -62,5 +64,37 @@ def build_price_day(prices: pd.DataFrame | None, settings: BiddingSettings) -> p
         "source": prices.attrs.get("source", "prices"),
         "selected": f"{date:%Y-%m-%d}",
         "notes": notes,
+    }
+    return day
+
+
+def _asks_for_the_papers_day(settings: BiddingSettings) -> bool:
+    wanted = settings.price_day
+    same_months = set(wanted.months) == set(PriceDaySettings().months)
+    return wanted.date is None and same_months and settings.fleet.day_type == "weekday"
+
+
+_PAPER_HOUR_BY_ERCOT_HOUR = {0: 0, 2: 3.25, 6: 8, 15: 15, 17.5: 20.25, 24: 24}
+"""Where the two troughs and two peaks are moved to. Section 4.3 has the lowest price at 03:15,
+and the other three are the middles of its windows."""
+
+
+def built_in_price_day(step_minutes: int) -> pd.DataFrame:
+    """ERCOT's mean winter weekday, stretched in time to the paper's account of its Fig. 3."""
+    statistics = price_statistics()["ercot_day_ahead"]
+    hourly_per_mwh = statistics["profiles"]["winter"]["weekday"]["mean"]
+    ercot_hours = np.interp(
+        np.arange(0, 24, 0.25),
+        list(_PAPER_HOUR_BY_ERCOT_HOUR.values()),
+        list(_PAPER_HOUR_BY_ERCOT_HOUR),
+    )
+    quarterly_per_mwh = np.interp(ercot_hours, np.arange(24), hourly_per_mwh, period=24)
+    per_mwh = quarterly_per_mwh.repeat(15).reshape(-1, step_minutes).mean(axis=1)
+    day = pd.DataFrame({"price_per_kwh": per_mwh.round(7) / 1000})
+    day.attrs = {
+        "source": f"ERCOT's 2016 mean ({statistics['location']}) with its troughs and peaks moved "
+        "to the paper's times",
+        "selected": "a winter weekday",
+        "is_fitted": True,
     }
     return day

@@ -31,8 +31,9 @@ BATTERY = Battery(
 DEGRADATION = Degradation(
     kind="linear",
     loss_percent_per_cycle=0.0017,
+    # Fitted to what the paper says of Figs. 7 and 8: slopes of 1, 4, 9, 16 and 25 times the above.
     depth_of_discharge=[0, 0.2, 0.4, 0.6, 0.8, 1],
-    loss_percent=[0, 0.00034, 0.00085, 0.00153, 0.00238, 0.0034],
+    loss_percent=[0, 0.00034, 0.0017, 0.00476, 0.0102, 0.0187],
 )
 
 _CERTAIN = {"scenarios": 1, "robust_budget_hours": 0, "solver.gap": 1e-6}
@@ -52,7 +53,8 @@ def _battery_price_sweep(fixed: Plain) -> Sweep:
 class PriceDaySettings(Strict):
     months: Annotated[list[Annotated[int, Field(ge=1, le=12)]], Field(min_length=1)] = [1, 2, 3]
     """The months from which the typical day of prices is chosen, among weekdays or weekends as for
-    the fleet."""
+    the fleet. With no price file, a weekday of these three months is a built-in day that has the
+    paper's troughs and peaks, and any other choice comes from a drawn year."""
     date: dt.date | None = None
     """The day whose prices are bid on. By default it is the typical day."""
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import pandas as pd
 
 from chargeplan.report.sections import Table
-from chargeplan.studies.bidding.settings import BiddingSettings
+from chargeplan.studies.bidding.settings import DEGRADATION, BiddingSettings
 from chargeplan.studies.core.results import NotSolved, Results
 
 BiddingResults = Results[BiddingSettings]
-SETTLED = {"foresight": "with foresight", "causal": "causally"}
+SETTLED = {"foresight": "with foresight", "causal": "causally", "reactive": "reactively"}
 _STANDARD_ERRORS = 2
 _ROUNDING_PERCENT = 1e-4
 
@@ -37,6 +37,17 @@ class Difference:
         if not (self.cheaper or self.dearer):
             return f"the same (±{self.margin_percent:.2f} %)"
         return f"{abs(self.percent):.2f} % {'less' if self.cheaper else 'more'}"
+
+
+def has_fitted_prices(results: BiddingResults) -> bool:
+    return bool(results.data["price_day"].attrs.get("is_fitted"))
+
+
+def has_fitted_curve(settings: BiddingSettings) -> bool:
+    """Whether depth wear would follow the built-in curve."""
+    wear, built_in = settings.degradation, DEGRADATION
+    same_depths = wear.depth_of_discharge == built_in.depth_of_discharge
+    return same_depths and wear.loss_percent == built_in.loss_percent
 
 
 def percent_of(part: float, whole: float) -> float:
@@ -152,6 +163,14 @@ def settled_year(results: BiddingResults, settlement: str) -> Year:
     )
 
 
+def kept_percent(results: BiddingResults, settlement: str) -> float | None:
+    """The battery's saving as a share of its saving with foresight, if that is a clear one."""
+    if not storage_effect(results, "foresight").cheaper:
+        return None
+    kept, most = (settled_year(results, name).saving() for name in (settlement, "foresight"))
+    return 100 * kept / most
+
+
 def _yearly(plan: pd.Series, *columns: str) -> float:
     return DAYS_PER_YEAR * float(plan[list(columns)].sum())
 
@@ -177,9 +196,9 @@ def cases(results: BiddingResults) -> Table:
     return Table(
         "cases",
         "A day under each model",
-        shown.assign(foresight_usd=rows["foresight_usd"], causal_usd=rows["causal_usd"]),
+        shown.join(rows[[f"{name}_usd" for name in SETTLED]]),
         "Planned costs include each model's own allowance for price risk, so compare the last "
-        f"two columns, which are means over the same unseen days. {_FLOW_NOTE}",
+        f"three columns, which are means over the same unseen days. {_FLOW_NOTE}",
     )
 
 
@@ -187,6 +206,7 @@ def yearly(results: BiddingResults) -> Table:
     titles = {f"Settled {words}": name for name, words in SETTLED.items()}
     years = {title: settled_year(results, name) for title, name in titles.items()}
     margins = {title: storage_effect(results, n).margin_percent for title, n in titles.items()}
+    kept = {title: kept_percent(results, name) for title, name in titles.items()}
     alone = years["Settled causally"].without_storage
     years = {"No storage": Year(alone, alone, 0, 0, 0), **years, "The paper's": PAPER_YEAR}
     rows = [
@@ -202,13 +222,15 @@ def yearly(results: BiddingResults) -> Table:
             "benefit_usd": year.benefit,
             "paper_style_total_usd": year.total(as_paper=True),
             "paper_style_saving_percent": year.saving_percent(as_paper=True),
+            "value_kept_percent": kept.get(name),
         }
         for name, year in years.items()
     ]
     note = (
         "365 times the mean settled day. The benefit is the fall in the stations' cost, so the "
         "total already has it; the paper subtracts it again. A saving within its margin (the "
-        "certified gap, or two standard errors) means nothing."
+        "certified gap, or two standard errors) means nothing. The value kept is the saving as a "
+        "share of that with foresight."
     )
     return Table("yearly", "A year with and without storage (Table 2)", pd.DataFrame(rows), note)
 

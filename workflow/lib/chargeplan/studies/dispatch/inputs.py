@@ -20,7 +20,8 @@ def build_price_days(
 ) -> pd.DataFrame:
     """A row per date and step with both prices per MWh. `attrs["notes"]` says how they paired."""
     notes: list[str] = []
-    if day_ahead is None and real_time is None:
+    is_built_in = day_ahead is None and real_time is None
+    if is_built_in:
         day_ahead = synthetic_year("nyiso_day_ahead", seed)
     if day_ahead is not None and real_time is not None:
         day_ahead, real_time = _on_one_clock(day_ahead, real_time, notes)
@@ -28,7 +29,9 @@ def build_price_days(
     notes += _currency_notes(given)
     days = [clock_days(series, "price_per_mwh", step_minutes) for series in given]
     notes += [note for each in days for note in each.attrs.get("notes", [])]
-    if real_time is None:
+    if is_built_in:
+        ahead, actual, how = _with_the_papers_order(days[0])
+    elif real_time is None:
         ahead, actual, how = _with_drawn_real_time(days[0], seed)
     elif day_ahead is None:
         ahead, actual, how = _with_usual_day_ahead(days[0])
@@ -52,6 +55,23 @@ def like_days(dates: pd.DatetimeIndex, day_of_week: int) -> pd.DatetimeIndex:
     """The dates on this day of the week; else the other weekdays or weekend days; else all."""
     same_type = (dates.day_of_week >= 5) == (day_of_week >= 5)
     return preferred(dates, {"type": same_type, "day": dates.day_of_week == day_of_week})[0]
+
+
+_HOURS_DEARER_AHEAD = (5, 6, 10)
+"""Section 4.2.3, where hour 1 starts at midnight."""
+_REAL_TIME_SHARE = 0.1
+"""How far real time is from the day-ahead price. The paper's text gives only the sign."""
+
+
+def _with_the_papers_order(ahead: pd.DataFrame) -> tuple[pd.DataFrame, np.ndarray, str]:
+    signs = np.where(np.isin(np.arange(1, 25), _HOURS_DEARER_AHEAD), -1, 1)
+    shares = _REAL_TIME_SHARE * signs.repeat(ahead.shape[1] // 24)
+    how = (
+        "No prices were given. As in the paper, real time is the cheaper market only in hours "
+        f"{listing(_HOURS_DEARER_AHEAD)}. We put it {100 * _REAL_TIME_SHARE:g} % below the "
+        "day-ahead price in those, and as far above it in the rest."
+    )
+    return ahead, ahead.to_numpy() + shares * np.abs(ahead.to_numpy()), how
 
 
 def _with_drawn_real_time(ahead: pd.DataFrame, seed: int) -> tuple[pd.DataFrame, np.ndarray, str]:

@@ -24,6 +24,16 @@ _COST_USD = {
 _OPTIMISED_PAR = {"weekday": 1.59, "weekend": 1.39}
 _BENCHMARK_PAR = 3.81
 _SAVING_PERCENT = 76.0
+_OTHER_INPUTS = "It depends on the prices and the renewable path, and we do not have the paper's."
+_SURPLUS_OUTPUT = (
+    "Once output covers the day's charging, the optimised policy can only sell more of it, while "
+    "the benchmark still saves the buying price in its hours flat out. The gap then narrows. The "
+    "paper's text gives the trend, and not each point."
+)
+_WEAR_OF_FLAT_OUT = (
+    "Wear grows with the square of the rate and the benchmark charges flat out, so a steadier "
+    "rate saves wear at any prices. The paper notes the lower wear, and does not split its saving."
+)
 
 
 def weekday_in_table_1(results: DispatchResults) -> list[Published]:
@@ -61,6 +71,7 @@ def _table_1(results: DispatchResults, case: str) -> list[Published]:
                 optimised,
                 "direction",
                 optimised < flat_out,
+                _OTHER_INPUTS,
             ),
         ]
     return rows
@@ -87,6 +98,7 @@ def burden_on_the_grid(results: DispatchResults) -> list[Published]:
             float(grid_kw["optimised"]),
             "direction",
             bool(grid_kw["optimised"] < grid_kw["benchmark"]),
+            _OTHER_INPUTS,
         ),
     ]
 
@@ -105,7 +117,7 @@ def no_purchase_at_a_dearer_price(results: DispatchResults) -> list[Published]:
                     f"Bought ahead in steps where real time is cheaper, {case}, kWh",
                     0.0,
                     float(bought_kwh.sum()),
-                    "exact",
+                    "check",
                     bool(overpaid_usd <= resolution_usd(results.case(case))),
                 )
             )
@@ -113,14 +125,14 @@ def no_purchase_at_a_dearer_price(results: DispatchResults) -> list[Published]:
 
 
 def saving_by_renewable_output(results: DispatchResults) -> list[Published]:
-    return _saving_grows(results, "renewable", "renewable output (Fig. 4c)")
+    return _saving_grows(results, "renewable", "renewable output (Fig. 4c)", _SURPLUS_OUTPUT)
 
 
 def saving_by_peak_demand(results: DispatchResults) -> list[Published]:
-    return _saving_grows(results, "peak_demand", "peak demand (Fig. 5c)")
+    return _saving_grows(results, "peak_demand", "peak demand (Fig. 5c)", _OTHER_INPUTS)
 
 
-def _saving_grows(results: DispatchResults, sweep: str, cause: str) -> list[Published]:
+def _saving_grows(results: DispatchResults, sweep: str, cause: str, reason: str) -> list[Published]:
     points = results.sweep(sweep)
     if len(points) < 2:
         raise NotSolved(f"two points of the sweep {sweep}")
@@ -134,6 +146,7 @@ def _saving_grows(results: DispatchResults, sweep: str, cause: str) -> list[Publ
             f"{trend}: {first} to {last}",
             "direction",
             trend == "grows",
+            _OTHER_INPUTS,
         ),
         Published(
             f"Saving with {cause}, from point to point",
@@ -141,6 +154,7 @@ def _saving_grows(results: DispatchResults, sweep: str, cause: str) -> list[Publ
             f"grows in {sum(rises)} of {len(rises)} intervals",
             "direction",
             all(rises),
+            reason,
         ),
     ]
 
@@ -154,15 +168,17 @@ def source_of_the_saving(results: DispatchResults) -> list[Published]:
             "Source of the saving",
             "day-ahead prices and renewables",
             f"{wear_percent:.0f} % is battery wear",
-            "erratum",
+            "direction",
             wear_percent < 50,
+            _WEAR_OF_FLAT_OUT,
         )
     ]
 
 
 def _near(quantity: str, published: float, ours: float, share: float) -> Published:
     name = f"{quantity} (within {100 * share:g} %)"
-    return Published(name, published, float(ours), "direction", within(ours, published, share))
+    holds = within(ours, published, share)
+    return Published(name, published, float(ours), "direction", holds, _OTHER_INPUTS)
 
 
 CLAIMS = (

@@ -6,6 +6,7 @@ import numpy as np
 
 from chargeplan.models.bidding.arrays import Arrays, Bids
 from chargeplan.models.bidding.audit import Operation, operate
+from chargeplan.models.bidding.methods.reaction import reactive_service_kw
 from chargeplan.models.bidding.problem import BiddingProblem
 from chargeplan.solver.highs import Highs
 from chargeplan.solver.limits import Limits
@@ -16,6 +17,14 @@ from chargeplan.vectors import Floats
 def settle_causally(problem: BiddingProblem, plan: Bids, demand_kw: Floats) -> Operation:
     """The battery follows the plan's mean schedule, which needs no knowledge of the day."""
     return operate(problem, _serving(plan, _mean_service(problem, plan, len(demand_kw))), demand_kw)
+
+
+def settle_reactively(problem: BiddingProblem, plan: Bids, demand_kw: Floats) -> Operation:
+    """The battery answers each step's demand as it comes, and knows nothing of later steps."""
+    arrays = Arrays(problem)
+    room_kw = _room_kw(arrays, plan, _mean_service(problem, plan, 1)[0])
+    service_kw = reactive_service_kw(arrays, plan, room_kw, demand_kw)
+    return operate(problem, _serving(plan, service_kw), demand_kw)
 
 
 def settle_with_foresight(problem: BiddingProblem, plan: Bids, demand_kw: Floats) -> Operation:
@@ -41,10 +50,15 @@ def _mean_service(problem: BiddingProblem, plan: Bids, days: int) -> Floats:
     return np.tile(mean_kw, (days, 1))
 
 
-def _least_imbalance(arrays: Arrays, plan: Bids, mean_kw: Floats, demand_kw: Floats) -> Floats:
-    """One small LP a day, in which discharge first covers the shortage and then is surplus."""
+def _room_kw(arrays: Arrays, plan: Bids, mean_kw: Floats) -> Floats:
+    """The most that the bids leave for the stations in each step, and at least the plan's mean."""
     charging = plan.grid_to_battery_kw > 1e-6 * arrays.most_charge_kw
     room_kw = np.where(charging, 0.0, arrays.most_discharge_kw - plan.battery_to_grid_kw)
+    return np.maximum(room_kw, mean_kw)
+
+
+def _least_imbalance(arrays: Arrays, plan: Bids, mean_kw: Floats, demand_kw: Floats) -> Floats:
+    """One small LP a day, in which discharge first covers the shortage and then is surplus."""
     gain_kw = arrays.storage.charge_efficiency * plan.grid_to_battery_kw - plan.battery_to_grid_kw
     unserved_kwh = arrays.initial_kwh + arrays.hours * gain_kw.cumsum()
     least, most = (
@@ -53,7 +67,7 @@ def _least_imbalance(arrays: Arrays, plan: Bids, mean_kw: Floats, demand_kw: Flo
         for limit_kwh in (arrays.most_kwh, arrays.least_kwh)
     )
     # Limits are widened by the plan's own rounding, so that its mean schedule always fits.
-    room_kw, by_mean = np.maximum(room_kw, mean_kw), mean_kw.cumsum()
+    room_kw, by_mean = _room_kw(arrays, plan, mean_kw), mean_kw.cumsum()
     prices = np.array([arrays.shortage_price, arrays.surplus_price])
     program = LinearProgram()
     serve = program.add_columns("serve", prices.shape, cost=-prices / (np.abs(prices).max() or 1))
