@@ -514,7 +514,7 @@ bidding:
     # Under `depth` wear, the depths of the wear curve, rising from 0 to 1.
     depth_of_discharge: [0, 0.2, 0.4, 0.6, 0.8, 1]
     # Under `depth` wear, the capacity lost in discharging from full to each depth.
-    loss_percent: [0, 0.00034, 0.0017, 0.00476, 0.0102, 0.0187]
+    loss_percent: [0, 0.00034, 0.00238, 0.00612, 0.01156, 0.0187]
   # The number of typical days of the fleet's demand, each with a probability, for which the bid is
   # planned.
   scenarios: 25

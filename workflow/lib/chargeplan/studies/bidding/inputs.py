@@ -74,22 +74,23 @@ def _asks_for_the_papers_day(settings: BiddingSettings) -> bool:
     return wanted.date is None and same_months and settings.fleet.day_type == "weekday"
 
 
-_PAPER_HOUR_BY_ERCOT_HOUR = {0: 0, 2: 3.25, 6: 8, 15: 15, 17.5: 20.25, 24: 24}
-"""Where the two troughs and two peaks are moved to. Section 4.3 has the lowest price at 03:15,
-and the other three are the middles of its windows."""
+_PAPER_HOUR_BY_ERCOT_HOUR = {0: 0, 2: 3.75, 6: 8, 15: 15, 17.5: 20.25, 24: 24}
+"""The two troughs and two peaks are moved to the middles of the windows in Section 4.3."""
 
 
 def built_in_price_day(step_minutes: int) -> pd.DataFrame:
     """ERCOT's mean winter weekday, stretched in time to the paper's account of its Fig. 3."""
     statistics = price_statistics()["ercot_day_ahead"]
-    hourly_per_mwh = statistics["profiles"]["winter"]["weekday"]["mean"]
+    winter_per_mwh = statistics["profiles"]["winter"]["weekday"]["mean"]
     ercot_hours = np.interp(
-        np.arange(0, 24, 0.25),
+        (np.arange(1440) + 0.5) / 60,
         list(_PAPER_HOUR_BY_ERCOT_HOUR.values()),
         list(_PAPER_HOUR_BY_ERCOT_HOUR),
     )
-    quarterly_per_mwh = np.interp(ercot_hours, np.arange(24), hourly_per_mwh, period=24)
-    per_mwh = quarterly_per_mwh.repeat(15).reshape(-1, step_minutes).mean(axis=1)
+    by_minute = np.interp(ercot_hours, np.arange(24), winter_per_mwh, period=24)
+    # ERCOT's day-ahead market clears by the hour.
+    hourly_per_mwh = by_minute.reshape(24, 60).mean(axis=1).round(2)
+    per_mwh = hourly_per_mwh.repeat(60).reshape(-1, step_minutes).mean(axis=1)
     day = pd.DataFrame({"price_per_kwh": per_mwh.round(7) / 1000})
     day.attrs = {
         "source": f"ERCOT's 2016 mean ({statistics['location']}) with its troughs and peaks moved "

@@ -31,9 +31,9 @@ BATTERY = Battery(
 DEGRADATION = Degradation(
     kind="linear",
     loss_percent_per_cycle=0.0017,
-    # Fitted to what the paper says of Figs. 7 and 8: slopes of 1, 4, 9, 16 and 25 times the above.
+    # Fitted to what the paper says of Figs. 7 and 8: slopes of 1, 6, 11, 16 and 21 times the above.
     depth_of_discharge=[0, 0.2, 0.4, 0.6, 0.8, 1],
-    loss_percent=[0, 0.00034, 0.0017, 0.00476, 0.0102, 0.0187],
+    loss_percent=[0, 0.00034, 0.00238, 0.00612, 0.01156, 0.0187],
 )
 
 _CERTAIN = {"scenarios": 1, "robust_budget_hours": 0, "solver.gap": 1e-6}

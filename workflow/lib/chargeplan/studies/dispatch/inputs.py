@@ -67,8 +67,8 @@ def _with_the_papers_order(ahead: pd.DataFrame) -> tuple[pd.DataFrame, np.ndarra
     signs = np.where(np.isin(np.arange(1, 25), _HOURS_DEARER_AHEAD), -1, 1)
     shares = _REAL_TIME_SHARE * signs.repeat(ahead.shape[1] // 24)
     how = (
-        "No prices were given. As in the paper, real time is the cheaper market only in hours "
-        f"{listing(_HOURS_DEARER_AHEAD)}. We put it {100 * _REAL_TIME_SHARE:g} % below the "
+        "Real time is the cheaper market only in the paper's three hours "
+        f"({listing(_HOURS_DEARER_AHEAD)}). We put it {100 * _REAL_TIME_SHARE:g} % below the "
         "day-ahead price in those, and as far above it in the rest."
     )
     return ahead, ahead.to_numpy() + shares * np.abs(ahead.to_numpy()), how
