@@ -8,7 +8,11 @@ from hypothesis import strategies as st
 from chargeplan.errors import AuditError
 from chargeplan.models.bidding.audit import audit
 from chargeplan.models.bidding.methods.fallback import plan_on_mean_demand
-from chargeplan.models.bidding.methods.settlement import settle_causally, settle_with_foresight
+from chargeplan.models.bidding.methods.settlement import (
+    settle_causally,
+    settle_reactively,
+    settle_with_foresight,
+)
 from chargeplan.models.bidding.solve import METHODS, solve
 from chargeplan.models.bidding.tables import plan_of
 from chargeplan.models.catalogue import parse_problem
@@ -149,7 +153,7 @@ def test_the_audit_catches_a_spoilt_plan(rule, changes, storage):
 def test_a_day_beyond_the_shortage_cap_is_still_settled():
     problem = load("tiny")
     plan, demand_kw = plan_of(solve(problem)), np.array([[0.0, 500.0]])
-    for settle in (settle_causally, settle_with_foresight):
+    for settle in (settle_causally, settle_reactively, settle_with_foresight):
         day = settle(problem, plan, demand_kw)
         assert day.imbalance_cost == pytest.approx([400 * 0.2 - 10 * 0.01])
         assert day.wear_cost == pytest.approx([0.24])
@@ -168,7 +172,7 @@ def test_foresight_on_the_scenarios_themselves_costs_what_was_planned():
 
 @settings(max_examples=40)
 @given(st.integers(0, 2**32))
-def test_only_foresight_reacts_to_the_day_and_it_never_loses_by_that(seed):
+def test_every_settlement_passes_the_audit_and_foresight_never_loses(seed):
     problem = random_problem(seed)
     plan, scenarios_kw = plan_of(solve(problem)), np.array(problem.demand.scenarios_kw)
     demand_kw = scenarios_kw[0] * np.random.default_rng(seed).uniform(
@@ -182,6 +186,10 @@ def test_only_foresight_reacts_to_the_day_and_it_never_loses_by_that(seed):
         foresight.imbalance_cost + foresight.wear_cost
         <= causal.imbalance_cost + causal.wear_cost + 1e-9
     )
+    reactive = settle_reactively(problem, plan, demand_kw)
+    if problem.degradation.kind == "linear":
+        rounding = 1e-6 * (1 + np.abs(reactive.imbalance_cost))
+        assert all(foresight.imbalance_cost <= reactive.imbalance_cost + rounding)
 
 
 @pytest.mark.parametrize("method", METHODS)

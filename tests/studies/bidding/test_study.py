@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from chargeplan.cli.main import main
 from chargeplan.data import Data, prepared_with
 from chargeplan.demand.fleet import daily_profiles_kw
 from chargeplan.demand.generator import generate_travel
@@ -15,14 +16,14 @@ from chargeplan.schema import merged
 from chargeplan.storage import write_table
 from chargeplan.studies.bidding import figures, published
 from chargeplan.studies.bidding.cases import demand_of, price_day_of, problem_of, solve_case
-from chargeplan.studies.bidding.inputs import reduce_days
+from chargeplan.studies.bidding.inputs import build_price_day, reduce_days
 from chargeplan.studies.bidding.settings import BiddingSettings
-from chargeplan.studies.bidding.tables import difference, settled_year
+from chargeplan.studies.bidding.tables import difference, kept_percent, settled_year
 from chargeplan.studies.core.cases import Origin, case_solver, solve_batch
 from chargeplan.studies.core.results import Results
 from chargeplan.studies.core.sweeps import expand_cases
 from chargeplan.studies.core.tables import write_tables
-from tests.support import chargeplan, reference_file
+from tests.support import reference_file
 
 TRAVEL = generate_travel(500, 0)
 SMALL = {
@@ -55,7 +56,8 @@ def prepare(settings, **inputs):
     demand = demand_of(settings, Data(tables))
     plain = settings.parameters("fleet", "step_minutes", "trials", "seed")
     day = price_day_of(settings, Data(tables))
-    day_plain = settings.parameters("price_day", "step_minutes", "seed") | {"day_type": "weekday"}
+    day_plain = settings.parameters("price_day", "step_minutes", "seed")
+    day_plain["fleet"] = {"day_type": "weekday"}
     return Data(
         {
             **tables,
@@ -88,8 +90,12 @@ def test_every_table_and_figure_is_made(study, tmp_path):
     section = section_of(study, tmp_path)
     assert len(list(study.each(figures.FIGURES))) == len(figures.FIGURES)
     assert all("25 scenarios" in item or "50 scenarios" in item for item in study.skipped)
-    exact = [row["holds"] for row in section["published"] if row["kind"] == "exact"]
-    assert exact == [True] * 8
+    rows = pd.DataFrame(section["published"])
+    assert set(rows["kind"]) == {"arithmetic", "erratum", "check", "calibrated"}
+    assert rows.query("kind == 'check'")["holds"].tolist() == [True] * 3
+    assert all(rows.query("not holds")["reason"])
+    kept = kept_percent(study, "reactive")
+    assert f"Reacting keeps {kept:.0f} %" in section["story"]["answer"]
     assert f"{study.case('complete')['bid_kwh']:,.0f} kWh" in section["story"]["answer"]
 
 
@@ -108,7 +114,11 @@ def test_the_items_survive_odd_inputs_and_dropped_cases(tmp_path, changes, price
     settings = small(**changes, **fewer)
     results = run_study(tmp_path / "cases", settings, prices=hourly_prices("2020-07-04", prices))
     section = section_of(results, tmp_path)
-    assert all(row["holds"] for row in section["published"] if row["kind"] == "exact")
+    assert all(row["holds"] for row in section["published"] if row["kind"] == "check")
+    # With the user's prices, only the built-in wear curve is still fitted.
+    calibrated = [row["quantity"] for row in section["published"] if row["kind"] == "calibrated"]
+    assert calibrated
+    assert all("depth wear" in quantity for quantity in calibrated)
     assert "nan" not in json.dumps(section["story"])
     assert len(list(results.each(figures.FIGURES))) == len(figures.FIGURES)
 
@@ -116,13 +126,22 @@ def test_the_items_survive_odd_inputs_and_dropped_cases(tmp_path, changes, price
 def test_the_papers_table_adds_up_only_if_the_benefit_is_counted_twice():
     rows = published.table_2_arithmetic(None)
     assert [row.ours for row in rows if row.kind == "erratum"] == [294_583, 5.3, 5.5, 18.2]
-    assert all(row.holds == (row.kind == "exact") for row in rows)
+    assert all(row.holds == (row.kind == "arithmetic") for row in rows)
 
 
 def test_the_year_is_365_mean_trials_with_the_benefit_counted_once(study):
-    for settlement in ("foresight", "causal"):
+    for settlement in ("foresight", "causal", "reactive"):
         trials = study.table("complete", "trials")[f"{settlement}_usd"]
         assert settled_year(study, settlement).total() == pytest.approx(365 * trials.mean())
+
+
+def test_the_value_kept_is_a_share_of_the_saving_with_foresight(study):
+    alone, battery = (
+        study.table(case, "trials").mean() for case in ("complete_no_storage", "complete")
+    )
+    saved = alone - battery
+    share = saved["reactive_usd"] / saved["foresight_usd"]
+    assert kept_percent(study, "reactive") == pytest.approx(100 * share)
 
 
 def test_a_trial_costs_its_bids_and_imbalance_and_no_price_risk():
@@ -167,7 +186,7 @@ def test_no_difference_is_claimed_within_the_gap(study):
         (published.depth_wear_costs_more, "0.2-depth", "objective", -5),
     ],
 )
-def test_an_exact_claim_fails_on_a_spoilt_result(study, monkeypatch, claim, case, column, by):
+def test_a_check_fails_on_a_spoilt_result(study, monkeypatch, claim, case, column, by):
     solved_in = study.solved_in
 
     def spoilt(sweep):
@@ -189,6 +208,29 @@ def test_the_price_day_is_the_medoid_of_the_months_weekdays():
         price_day_of(small(price_day={"date": "2016-05-01"}), Data({"prices": prices}))
 
 
+def test_the_built_in_prices_turn_within_the_papers_four_windows():
+    prices = build_price_day(None, BiddingSettings())["price_per_kwh"]
+    prices.index = np.arange(96) / 4
+    assert prices[3.25] == prices.min()
+    assert 7.25 <= prices.idxmax() < 8.75
+    assert 14.25 <= prices.loc[9:19].idxmin() < 15.75
+    assert prices[19.5] == prices.loc[12:].max()
+
+
+@pytest.mark.parametrize(
+    ("changes", "selected"),
+    [
+        ({"price_day": {"date": "2016-02-03"}}, "2016-02-03"),
+        ({"price_day": {"months": [7]}}, "2016-07"),
+        ({"fleet": {"day_type": "weekend"}}, "2016-0"),
+    ],
+)
+def test_another_day_with_no_file_is_drawn_and_not_fitted(changes, selected):
+    day = build_price_day(None, small(**changes))
+    assert day.attrs["selected"].startswith(selected)
+    assert "is_fitted" not in day.attrs
+
+
 def test_the_storm_of_february_2021_is_not_a_typical_day(real_data):
     path = real_data / "prices/ercot/DAM-2021-02.csv"
     prices = read_prices(TableSource(path=str(path), select="HB_HOUSTON"))
@@ -197,8 +239,8 @@ def test_the_storm_of_february_2021_is_not_a_typical_day(real_data):
     assert 1000 * day["price_per_kwh"].mean() < prices["price_per_mwh"].mean() / 10
 
 
-def test_an_operator_gets_the_bids_as_a_table_and_a_picture(tmp_path):
-    run = chargeplan("solve", reference_file("bidding", "tiny"), "--out", tmp_path, "--json")
-    assert json.loads(run.stdout)["objective"] == pytest.approx(11.12)
+def test_an_operator_gets_the_bids_as_a_table_and_a_picture(tmp_path, capfd):
+    main(["solve", str(reference_file("bidding", "tiny")), "--out", str(tmp_path), "--json"])
+    assert json.loads(capfd.readouterr().out)["objective"] == pytest.approx(11.12)
     assert pd.read_csv(tmp_path / "schedule.csv")["bid_kw"].tolist() == pytest.approx([60, 64])
     assert (tmp_path / "schedule.png").read_bytes().startswith(b"\x89PNG")

@@ -1,5 +1,7 @@
 """The dispatch study, from its settings to its tables, claims and figures."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -27,11 +29,15 @@ SMALL = {
 }
 
 
+@cache
+def built_in_prices():
+    return prepared_with(build_price_days(None, None, **PREPARED), PREPARED)
+
+
 def run_study(folder, **changes):
     """The results, and the study's section of the report."""
     settings = load_config({"dispatch": {**SMALL, **changes}}).dispatch
-    prices = prepared_with(build_price_days(None, None, **PREPARED), PREPARED)
-    data = Data({"dispatch_prices": prices})
+    data = Data({"dispatch_prices": built_in_prices()})
     cases = {case.name: case.parameters for case in expand_cases("dispatch", settings)}
     rows = solve_batch(cases, case_solver("dispatch", data), Origin({}, ""), folder)
     write_table(rows, folder / "all.parquet")
@@ -50,6 +56,14 @@ def test_the_demand_is_the_papers_at_any_step():
     assert swap_demand(DispatchSettings()) == hourly
     quarters = swap_demand(DispatchSettings(step_minutes=15))
     assert (quarters[3::4], sum(quarters)) == (hourly, 305)
+
+
+def test_the_built_in_day_ahead_price_is_dearer_only_in_the_papers_hours(study):
+    results, _ = study
+    for case in ("weekday", "weekend"):
+        schedule = results.table(case, "schedule")
+        dearer = schedule["day_ahead_price_per_kwh"] > schedule["real_time_buy_price_per_kwh"]
+        assert (np.flatnonzero(dearer) + 1).tolist() == [5, 6, 10]
 
 
 def test_a_sweep_shifts_the_same_draws_and_test_days_are_unseen():
@@ -71,8 +85,11 @@ def test_every_item_is_made_and_the_exact_claims_hold(study):
     assert section["statuses"] == {"optimal": 6}
     assert len(list(results.each(FIGURES))) == len(FIGURES)
     assert results.skipped == []
-    exact = [claim["holds"] for claim in section["published"] if claim["kind"] == "exact"]
-    assert exact == [True] * 4
+    rows = pd.DataFrame(section["published"])
+    held = rows[rows["holds"]]["kind"].value_counts()
+    assert (held["exact"], held["check"]) == (2, 2)
+    assert set(rows["kind"]) == {"exact", "check", "direction"}
+    assert all(rows.query("not holds")["reason"])
     assert f"${results.case('weekday')['actual_cost_usd']:,.0f}" in section["story"]["answer"]
 
 
@@ -106,7 +123,7 @@ def test_no_trend_is_claimed_within_the_gap():
 def test_every_item_survives_changed_parameters(tmp_path, changes):
     sweeps = {"renewable": {"values": [1000]}, "peak_demand": None}
     results, section = run_study(tmp_path, cases={"weekend": None}, sweeps=sweeps, **changes)
-    assert all(claim["holds"] for claim in section["published"] if claim["kind"] == "exact")
+    assert all(row["holds"] for row in section["published"] if row["kind"] in ("exact", "check"))
     assert "nan" not in section["story"]["answer"]
     assert len(list(results.each(FIGURES))) == len(FIGURES) - 1
 
