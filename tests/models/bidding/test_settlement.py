@@ -8,7 +8,8 @@ from scipy.optimize import linprog
 
 from chargeplan.models.bidding.arrays import Bids
 from chargeplan.models.bidding.methods.settlement import settle_reactively, settle_with_foresight
-from chargeplan.models.catalogue import parse_problem
+from chargeplan.models.bidding.tables import plan_of
+from chargeplan.models.catalogue import parse_problem, solve
 from chargeplan.schema import merged
 from tests.support import reference_problem
 
@@ -83,3 +84,22 @@ def test_earlier_actions_do_not_depend_on_later_demand(tree, known):
 
     assert not change_kwh(settle_reactively)[:, :known].any()
     assert change_kwh(settle_with_foresight)[:, :known].max() > 1
+
+
+def test_following_the_reaction_table_is_the_reactive_settlement():
+    problem = parse_problem(reference_problem("bidding", "negative_prices"))
+    solution, storage, hours = solve(problem), problem.storage, problem.step_minutes / 60
+    steps = solution.tables["schedule"].merge(solution.tables["reaction"], on="step")
+    demand_kw = np.random.default_rng(0).uniform(0, 2, len(steps)) * steps["expected_demand_kw"]
+    stored_kwh, followed_kwh = storage.initial_soc * storage.capacity_kwh, []
+    for step, kw in zip(steps.itertuples(), demand_kw, strict=True):
+        gain_kw = storage.charge_efficiency * step.grid_to_battery_kw - step.battery_to_grid_kw
+        stored_kwh += hours * gain_kw
+        short_kwh = hours * (kw - step.grid_to_stations_kw) / storage.discharge_efficiency
+        sent_kwh = min(short_kwh, stored_kwh - step.cover_down_to_kwh)
+        sent_kwh = max(sent_kwh, stored_kwh - step.release_above_kwh, 0)
+        stored_kwh -= min(sent_kwh, hours * step.most_battery_to_stations_kw)
+        followed_kwh.append(stored_kwh)
+    settled = settle_reactively(problem, plan_of(solution), demand_kw.to_numpy()[None])
+    assert followed_kwh == pytest.approx(settled.stored_kwh[0])
+    assert followed_kwh != pytest.approx(list(steps["expected_stored_kwh"]))

@@ -92,7 +92,7 @@ def test_every_table_and_figure_is_made(study, tmp_path):
     assert all("25 scenarios" in item or "50 scenarios" in item for item in study.skipped)
     rows = pd.DataFrame(section["published"])
     assert set(rows["kind"]) == {"arithmetic", "erratum", "check", "calibrated"}
-    assert rows.query("kind == 'check'")["holds"].tolist() == [True] * 3
+    assert rows.query("kind == 'check'")["holds"].tolist() == [True] * 4
     assert all(rows.query("not holds")["reason"])
     kept = kept_percent(study, "reactive")
     assert f"Reacting keeps {kept:.0f} %" in section["story"]["answer"]

@@ -87,7 +87,7 @@ def test_every_item_is_made_and_the_exact_claims_hold(study):
     assert results.skipped == []
     rows = pd.DataFrame(section["published"])
     held = rows[rows["holds"]]["kind"].value_counts()
-    assert (held["exact"], held["check"]) == (2, 2)
+    assert (held["exact"], held["check"]) == (2, 3)
     assert set(rows["kind"]) == {"exact", "check", "direction"}
     assert all(rows.query("not holds")["reason"])
     assert f"${results.case('weekday')['actual_cost_usd']:,.0f}" in section["story"]["answer"]

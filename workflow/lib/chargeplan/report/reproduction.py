@@ -43,13 +43,13 @@ def how_much(published: Sequence[Published]) -> str:
         for kind, what in _ON_THE_CARD.items()
         if kind in counts
     ]
-    text = f"Reproduced: {', and '.join(parts)}." if parts else "No figure was reproduced."
+    sentences = [f"Reproduced: {', and '.join(parts)}."] if parts else []
     if fitted := counts.get("calibrated"):
-        text += (
-            f" With inputs fitted to the paper's results, which is no reproduction, "
-            f"{fitted.holding} of {fitted.rows} more hold."
+        sentences.append(
+            "On inputs fitted to the paper's results, which is no reproduction, "
+            f"{fitted.holding} of {fitted.rows} figures hold."
         )
-    return text
+    return " ".join(sentences) or "No figure was reproduced."
 
 
 def misses(published: Sequence[Published]) -> list[str]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -9,6 +10,7 @@ from chargeplan.models.bidding.arrays import Arrays, Bids
 from chargeplan.models.bidding.audit import audit
 from chargeplan.models.bidding.methods.fallback import plan_on_mean_demand
 from chargeplan.models.bidding.methods.search import HullSearch
+from chargeplan.models.bidding.methods.settlement import reaction_table
 from chargeplan.models.bidding.problem import BiddingProblem
 from chargeplan.models.bidding.tables import as_solution, stations_first
 from chargeplan.models.checks import require_at_most
@@ -54,7 +56,9 @@ def _audited(
     best, bound = min(replays, key=lambda replay: replay.objective), max(bound, weak_bound)
     scale = 10 * sum(map(abs, best.costs.values()))
     require_at_most("the bound on the cost", bound, best.objective, scale)
-    return as_solution(problem, best, min(bound, best.objective))
+    solution = as_solution(problem, best, min(bound, best.objective))
+    tables = solution.tables | {"reaction": reaction_table(problem, best.plan)}
+    return replace(solution, tables=tables)
 
 
 def audit_model(problem: BiddingProblem, model: "pyo.ConcreteModel") -> Solution:

@@ -24,6 +24,7 @@ from chargeplan.studies.bidding.tables import (
     uncertainty_grid,
 )
 from chargeplan.studies.core.claims import within
+from chargeplan.studies.core.formulations import agreement_with_the_formulation
 from chargeplan.studies.core.results import NotSolved
 
 _BUDGET_HOURS = 18  # the paper's Γ = 72
@@ -313,4 +314,5 @@ CLAIMS = (
     depth_wear_cycles_less,
     deterministic_bids,
     complete_bids,
+    agreement_with_the_formulation,
 )

@@ -6,6 +6,7 @@ Their prices and renewable path are lost, so most figures can only be near ours.
 from chargeplan.report.formatting import dollars
 from chargeplan.report.sections import Published
 from chargeplan.studies.core.claims import within
+from chargeplan.studies.core.formulations import agreement_with_the_formulation
 from chargeplan.studies.core.results import NotSolved
 from chargeplan.studies.dispatch.settings import DispatchSettings
 from chargeplan.studies.dispatch.tables import (
@@ -189,4 +190,5 @@ CLAIMS = (
     saving_by_renewable_output,
     saving_by_peak_demand,
     source_of_the_saving,
+    agreement_with_the_formulation,
 )

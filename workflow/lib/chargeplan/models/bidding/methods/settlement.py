@@ -3,10 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from chargeplan.models.bidding.arrays import Arrays, Bids
 from chargeplan.models.bidding.audit import Operation, operate
-from chargeplan.models.bidding.methods.reaction import reactive_service_kw
+from chargeplan.models.bidding.methods.reaction import reactive_service_kw, step_rules
 from chargeplan.models.bidding.problem import BiddingProblem
 from chargeplan.solver.highs import Highs
 from chargeplan.solver.limits import Limits
@@ -25,6 +26,20 @@ def settle_reactively(problem: BiddingProblem, plan: Bids, demand_kw: Floats) ->
     room_kw = _room_kw(arrays, plan, _mean_service(problem, plan, 1)[0])
     service_kw = reactive_service_kw(arrays, plan, room_kw, demand_kw)
     return operate(problem, _serving(plan, service_kw), demand_kw)
+
+
+def reaction_table(problem: BiddingProblem, plan: Bids) -> pd.DataFrame:
+    """The rule of `settle_reactively`, for an operator to follow."""
+    arrays = Arrays(problem)
+    room_kw = _room_kw(arrays, plan, _mean_service(problem, plan, 1)[0])
+    rules = step_rules(arrays, plan, room_kw)
+    columns = {
+        "step": np.arange(arrays.steps),
+        "cover_down_to_kwh": [rule.reserve_kwh for rule in rules],
+        "release_above_kwh": [rule.ceiling_kwh for rule in rules],
+        "most_battery_to_stations_kw": room_kw,
+    }
+    return pd.DataFrame(columns)
 
 
 def settle_with_foresight(problem: BiddingProblem, plan: Bids, demand_kw: Floats) -> Operation:
