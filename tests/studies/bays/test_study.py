@@ -70,10 +70,13 @@ def test_every_item_is_made(tmp_path):
     results = solved(tmp_path, sweeps=sweeps, solver={"gap": 0.005})
     _, claims = all_items(results)
     assert results.skipped == []
-    assert all(claim.holds for claim in claims if claim.kind == "exact")
+    assert all(claim.holds for claim in claims if claim.kind == "check")
     matched = {claim.quantity: claim for claim in claims}["Table II, 90 bays: MIQP cost, $"]
     assert (matched.kind, matched.ours) == ("calibrated", pytest.approx(25.47, rel=0.005))
-    assert "impossible" in summary.headline_answer(results).answer
+    assert {claim.kind for claim in claims} == {"check", "calibrated", "erratum"}
+    errata = [claim for claim in claims if claim.kind == "erratum"]
+    assert errata == published.costs_against_least_wear(None)
+    assert all(claim.reason for claim in claims if not claim.holds and claim not in errata)
 
 
 def test_items_survive_dropped_cases_and_changed_sweeps(tmp_path):
@@ -87,7 +90,7 @@ def test_items_survive_dropped_cases_and_changed_sweeps(tmp_path):
     items, claims = all_items(results)
     assert {"capacity", "convergence", "cases"} <= {getattr(item, "name", "") for item in items}
     assert "timeline, which needs the case real_prices" in results.skipped
-    assert all(claim.holds for claim in claims if claim.kind == "exact")
+    assert all(claim.holds for claim in claims if claim.kind == "check")
 
 
 def test_a_cost_that_rises_with_capacity_is_noticed(tmp_path):
@@ -98,9 +101,16 @@ def test_a_cost_that_rises_with_capacity_is_noticed(tmp_path):
     assert not published.cost_against_capacity(results)[0].holds
 
 
+def test_on_a_users_own_load_the_stated_rows_are_not_calibrated(tmp_path):
+    sweeps = dict.fromkeys(DEFAULTS["sweeps"]) | {"wear": {"values": [5, 50]}}
+    cases, grid = dict.fromkeys(DEFAULTS["cases"]), {"assumed_load_kw": [0] * 24}
+    results = solved(tmp_path, scale=0.02, grid=grid, cases=cases, sweeps=sweeps)
+    assert published.smoothness(results)[0].kind == "direction"
+
+
 def test_the_published_costs_are_below_the_least_wear():
     assert published.least_wear_usd(50) == pytest.approx(5 * 125**2 / 1200)
-    assert not any(row.holds for row in published.impossible_costs(None))
+    assert not any(row.holds for row in published.costs_against_least_wear(None))
 
 
 def test_a_price_file_replaces_the_stated_prices_but_not_the_calibrated():

@@ -7,7 +7,7 @@ from chargeplan.data import Data
 from chargeplan.models.bays.problem import BaysProblem
 from chargeplan.models.bays.solve import solve
 from chargeplan.schema import validate
-from chargeplan.studies.bays.settings import BaysSettings, Origin
+from chargeplan.studies.bays.settings import BaysSettings
 from chargeplan.studies.core.cases import CaseResult
 
 
@@ -15,7 +15,7 @@ def solve_case(settings: BaysSettings, data: Data) -> CaseResult:
     problem = build_problem(settings, data)
     solution = solve(problem, **settings.solver.model_dump())
     power_kw = solution.tables["schedule"]["power_kw"].to_numpy().reshape(problem.bays.count, -1)
-    on_market = _is_market(settings, settings.prices.source, "prices" in data)
+    on_market = settings.takes_market(settings.prices.source, "prices" in data)
     described = {
         "parameters": settings.parameter_set,
         "prices": _day(settings, data).attrs["price_origin"] if on_market else "assumed",
@@ -31,9 +31,9 @@ def build_problem(settings: BaysSettings, data: Data) -> BaysProblem:
     per_hour, scale = 60 // settings.step_minutes, settings.scale
     price = np.repeat(settings.prices.assumed_per_kwh, per_hour)
     load_kw = np.repeat(settings.grid.assumed_load_kw, per_hour)
-    if _is_market(settings, settings.prices.source, "prices" in data):
+    if settings.takes_market(settings.prices.source, "prices" in data):
         price = _day(settings, data)["price_per_kwh"].to_numpy()
-    if _is_market(settings, settings.grid.load_source, "system_load" in data):
+    if settings.takes_market(settings.grid.load_source, "system_load" in data):
         load_kw = _day(settings, data)["load_share"].to_numpy() * settings.grid.market_peak_kw
     price, battery = price + settings.prices.adder_per_kwh, settings.battery.model_dump()
     if settings.parameter_set == "calibrated":
@@ -67,12 +67,6 @@ def build_problem(settings: BaysSettings, data: Data) -> BaysProblem:
     soc = random.uniform(0, bays.max_depleted_soc, (count, len(price))).round(3)
     drawn = {"initial_soc": soc[:, 0].tolist(), "depleted_soc": soc.tolist()}
     return problem.model_copy(update={"bays": problem.bays.model_copy(update=drawn)})
-
-
-def _is_market(settings: BaysSettings, source: Origin, has_file: bool) -> bool:
-    if source == "auto":
-        return has_file and settings.parameter_set == "stated"
-    return source == "market"
 
 
 def _day(settings: BaysSettings, data: Data) -> pd.DataFrame:

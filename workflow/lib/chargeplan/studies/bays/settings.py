@@ -54,7 +54,8 @@ class GridSettings(Strict):
     """A `market` day's load is scaled to this peak. At 935 the default demand can be met even on a
     flat day."""
     assumed_load_kw: Annotated[list[NonNegative], EveryHour] = list(_LOAD_KW)
-    """The other load on the line, hour by hour."""
+    """The other load on the line, hour by hour. The default is fitted to what the paper says of its
+    Fig. 7."""
 
 
 class PriceSettings(Strict):
@@ -144,6 +145,12 @@ class BaysSettings(StudySettings):
             fixed={"scale": 0.02, "parameter_set": "calibrated", "grid.capacity_kw": 1075},
         ),
     }
+
+    def takes_market(self, source: Origin, has_file: bool) -> bool:
+        """Whether a series with this source is the market's, and so not the assumed one."""
+        if source == "auto":
+            return has_file and self.parameter_set == "stated"
+        return source == "market"
 
     @model_validator(mode="after")
     def _batteries_arrive_depleted(self) -> Self:

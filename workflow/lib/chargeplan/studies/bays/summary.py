@@ -6,14 +6,22 @@ from chargeplan.studies.bays.published import least_wear_usd
 from chargeplan.studies.bays.tables import TABLE_II, BaysResults
 
 _ERRATA = (
-    "The Benders cuts as printed are nearly empty: the master all but enumerates the plans. Here "
-    "it has a variable for each charging cycle, which the paper's closed form prices.",
-    "Eq. 32 ends every cycle exactly at the threshold, and section IV-C's multipliers assume "
-    "positive prices. At negative prices it pays to charge further, and both are extended.",
-    "Table I's threshold of 0.99 is 0.9 with a footnote mark, and its 3.3 kW must be divided by "
-    "the battery's capacity to give a rate.",
-    "The price term after Eq. 18 counts a step's length twice, and the wear coefficient has no "
-    "unit. It is taken per hour at 1C, so that shorter steps do not lessen the wear.",
+    "Table II's costs cannot follow from the stated inputs. Section V asks for 200 batteries with "
+    "50 in stock, each charged from at most 0.15 to 0.9 at an efficiency of 0.9. With a = 5 and "
+    f"24 slots, Eq. 34 puts wear alone at {dollars(least_wear_usd(50), 2)} or more for 50 bays; "
+    f"the printed total is {dollars(TABLE_II['miqp_usd'][50], 2)}.",
+    "Eq. 9 prices a slot's charging at p θ r, and the text after Eq. 18 at p θ r ΔT. Eq. 9 is "
+    "used here. The two agree at the paper's one-hour slots, so none of its results is affected.",
+)
+_EXTENSIONS = (
+    "The wear coefficient is taken per hour at 1C, so that shorter steps do not lessen the wear.",
+    "The paper takes cost to rise with the charging rate, so its cycles end at the threshold. We "
+    "extend Eq. 32 and the multipliers to negative prices, at which charging further can pay.",
+    "Our Benders master has a variable for each charging cycle, priced by the paper's subproblem.",
+)
+_NOT_REPRODUCED = (
+    "The run times of Table II and Fig. 9c are Gurobi's, which we did not run. Column generation "
+    "stands in for it.",
 )
 
 
@@ -28,16 +36,11 @@ def headline_answer(results: BaysResults) -> Story:
     if results.has("real_prices") and name != "real_prices":
         market = results.case("real_prices")
         answer += f" The market day ({market['prices']}) costs {dollars(market['objective'], 2)}."
-    impossible = (
-        "The published costs are impossible with the stated inputs: at 50 bays wear alone is at "
-        f"least {dollars(least_wear_usd(50), 2)}, against a published total of "
-        f"{dollars(TABLE_II['miqp_usd'][50], 2)}."
-    )
     fit = settings.calibration
     return Story(
         title="Scheduling the bays of a battery charging station",
         question="When should each bay unload its battery, and how fast should it charge?",
-        answer=f"{answer} {impossible}",
+        answer=answer,
         key_figures=[
             (dollars(day["objective"], 2), "for the day"),
             (dollars(day["objective"] / max(day["batteries_unloaded"], 1), 2), "per battery"),
@@ -45,15 +48,18 @@ def headline_answer(results: BaysResults) -> Story:
             (f"{day['gap']:.3%}", "certified gap"),
         ],
         assumptions=[
-            "The paper's prices and other load are lost. The assumed ones follow its description; "
-            f"a market day's load is scaled to a peak of {settings.grid.market_peak_kw:,g} kW.",
+            "The paper's prices and other load are lost. The built-in prices follow its "
+            "description, and the built-in load was fitted to what it says of Fig. 7. "
+            f"A market day's load is scaled to a peak of {settings.grid.market_peak_kw:,g} kW.",
             f"The calibrated parameters multiply the wear cost by {fit.wear_factor:.3g} and the "
-            f"prices by {fit.price_factor:.3g}. They were fitted to Table II, so matching it "
-            "reproduces nothing.",
+            f"prices by {fit.price_factor:.3g}. The built-in factors were fitted to Table II, "
+            "so matching it reproduces nothing.",
             "The charge of the battery that each bay would load at each step is drawn once and "
             "known ahead, so the plan favours lucky instants. Depleted batteries never run out.",
+            *_EXTENSIONS,
         ],
-        errata=[f"{impossible} Both the stated and a calibrated set are solved.", *_ERRATA],
+        errata=_ERRATA,
+        not_reproduced=_NOT_REPRODUCED,
         citation="Tan, Qu, Sun, Li and Tsang, Optimal Scheduling of Battery Charging Station "
         "Serving Electric Vehicles Based on Battery Swapping.",
     )
