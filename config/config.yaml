@@ -690,7 +690,8 @@ bays:
     # A `market` day's load is scaled to this peak. At 935 the default demand can be met even on a
     # flat day.
     market_peak_kw: 935
-    # The other load on the line, hour by hour.
+    # The other load on the line, hour by hour. The default is fitted to what the paper says of its
+    # Fig. 7.
     assumed_load_kw:
       [800, 770, 755, 750, 755, 780, 830, 880, 910, 932, 938, 941, 941, 939, 938, 940, 946,
           962, 968, 960, 948, 938, 930, 860]
@@ -800,8 +801,9 @@ exchange:
     source: assumed
     # All-in hourly prices, fitted to the paper's totals.
     assumed_per_kwh:
-      [0.063, 0.061, 0.06, 0.06, 0.061, 0.063, 0.071, 0.118, 0.075, 0.068, 0.066, 0.065, 0.064,
-          0.064, 0.064, 0.065, 0.066, 0.069, 0.071, 0.069, 0.067, 0.066, 0.065, 0.064]
+      [0.0622, 0.0632, 0.0632, 0.0632, 0.0632, 0.0602, 0.0734, 0.1204, 0.0745, 0.0745, 0.0704,
+          0.0653, 0.0571, 0.0581, 0.0581, 0.0581, 0.0592, 0.0714, 0.0714, 0.0714, 0.0694, 0.0694,
+          0.0673, 0.0663]
     # The day of the price file, or of the drawn year. Null takes the most typical day.
     date: null
     # An amount added to a file's prices and to drawn ones. The default is the paper's sum of
@@ -813,10 +815,10 @@ exchange:
   # Whether to plan for the worst prices that `price_bands` allows.
   robust: false
   # Bands in which prices may rise by the share `deviation`, in up to `budget_steps` steps. The
-  # paper does not give its budgets.
+  # paper does not give its budgets, so these are fitted to its robust results.
   price_bands:
-    - {deviation: 0.1, budget_steps: 60, from_minute: null, to_minute: null}
-    - {deviation: 0.15, budget_steps: 30, from_minute: null, to_minute: null}
+    - {deviation: 0.1, budget_steps: 116, from_minute: null, to_minute: null}
+    - {deviation: 0.15, budget_steps: 105, from_minute: null, to_minute: null}
   solver:
     # The relative gap to certify. With null, the model's default applies.
     gap: null
@@ -843,4 +845,4 @@ exchange:
       values: [40, 80]
       across: {grid.historical_peak_kw: [30, 50, 70]}
       fixed: {robust: true}
-    stock: {parameter: station.batteries, values: [2, 3, 4, 5, 6, 7, 8, 10, 13, 16, 20]}
+    stock: {parameter: station.batteries, values: [2, 3, 4, 5, 6, 7, 8, 10, 12, 13, 16, 20]}

@@ -17,7 +17,7 @@ from chargeplan.studies.core.sweeps import expand_cases
 from chargeplan.studies.exchange import figures, published, summary, tables
 from chargeplan.studies.exchange.cases import solve_case
 from chargeplan.studies.exchange.settings import ExchangeSettings
-from tests.support import reference_optima
+from tests.support import reference_optima, reference_problem
 
 
 def settings_with(**changes):
@@ -49,24 +49,66 @@ def claims_of(results):
 
 @pytest.fixture(scope="module")
 def default(tmp_path_factory):
-    return run_study(tmp_path_factory.mktemp("cases"), settings_with(), arrivals=assumed_arrivals())
+    # The cells left out repeat others, and are the slowest to solve.
+    sweeps = {
+        "limits": {"across": {"grid.historical_peak_kw": [50, 70]}},
+        "stock": {"values": [12, 13, 20]},
+    }
+    settings = settings_with(sweeps=sweeps, solver={"gap": 1e-3})
+    return run_study(tmp_path_factory.mktemp("cases"), settings, arrivals=assumed_arrivals())
 
 
-def test_the_default_cases_are_the_reference_problems(default):
-    optima = reference_optima("exchange")
-    for case, name in (("base", "base"), ("limited_robust", "robust")):
-        assert default.case(case)["objective"] == pytest.approx(optima[name]["objective"], rel=1e-4)
+def test_the_papers_station_on_the_reference_day_has_its_optimum(tmp_path):
+    day = reference_problem("exchange", "robust")
+    lines = [f"{each['arrival_minute']},{each['soc']}" for each in day["customers"]]
+    arrivals = arrivals_from(tmp_path, "\n".join(["arrival minute,soc", *lines]))
+    settings = settings_with(
+        prices={"assumed_per_kwh": day["grid"]["price_per_kwh"]},
+        grid={"import_limit_kw": 60, "historical_peak_kw": 50},
+        robust=True,
+        price_bands=day["price_bands"],
+    )
+    profit = solve_case(settings, Data({"arrivals": arrivals})).summary["objective"]
+    assert profit == pytest.approx(reference_optima("exchange")["robust"]["objective"], rel=1e-4)
+
+
+def test_the_built_in_customers_are_as_the_paper_describes():
+    rows = assumed_arrivals()
+    assert len(rows) == 30
+    assert (50 * (1 - rows["soc"])).sum() == pytest.approx(183.75 / 0.25)
+    assert rows["minute"].iloc[13:17].nunique() == 1
+    # A returned battery takes 5 minutes to swap, then 3 minutes a percent to reach 90 %.
+    ready = rows["minute"] + 5 + (300 * (0.9 - rows["soc"])).round()
+    busy = [((rows["minute"] <= now) & (now < ready)).sum() for now in rows["minute"]]
+    assert max(busy) == 13
+
+
+def test_rows_have_their_kinds_and_a_miss_has_its_reason(default):
     assert set(default.summary["status"]) == {"optimal"}
     assert "IESO" in default.case("market_prices")["prices"]
-
-
-def test_fitted_totals_are_marked_and_exact_claims_hold(default):
     claims = claims_of(default).set_index("quantity")
-    assert claims.loc["Case 1: profit, $ (within 5%)", "kind"] == "calibrated"
-    assert claims.query("kind == 'exact'")["holds"].tolist() == [True] * 6
-    assert not claims.query("kind == 'erratum'")["holds"].any()
-    assert claims.loc["Batteries needed to serve everyone", "ours"] == 6
+    assert set(claims["kind"]) == {"check", "arithmetic", "calibrated", "erratum"}
+    assert claims.query("kind == 'check'")["holds"].tolist() == [True] * 2
+    assert claims.query("kind == 'erratum'")[["published", "ours"]].to_numpy().tolist() == [
+        [4.6, 4.2]
+    ]
+    assert claims.query("kind != 'erratum' and not holds")["reason"].all()
+    assert claims.loc["Batteries needed to serve everyone", "ours"] == 13
     assert not default.skipped
+
+
+@pytest.mark.parametrize(
+    ("prices", "kind"), [({}, "calibrated"), ({"assumed_per_kwh": [0.1] * 24}, "direction")]
+)
+def test_a_row_is_calibrated_only_while_a_fitted_input_is_in_use(tmp_path, prices, kind):
+    arrivals = arrivals_from(tmp_path, "arrival,soc\n8:00,50\n")
+    cases = dict.fromkeys(tables.CASE_NAMES) | {"plug_in": {}}
+    sweeps = {"limits": None, "stock": {"values": [13]}}
+    settings = settings_with(step_minutes=60, prices=prices, cases=cases, sweeps=sweeps)
+    claims = claims_of(run_study(tmp_path, settings, arrivals=arrivals)).set_index("quantity")
+    assert claims.loc["Case 4, plug-in: profit, $ (within 5%)", "kind"] == kind
+    assert claims.loc["Case 4, plug-in: mean stay, min (within 5%)", "kind"] == "direction"
+    assert claims.loc["Batteries needed to serve everyone", "ours"] == "at most 13"
 
 
 @pytest.mark.parametrize(
@@ -88,8 +130,7 @@ def test_items_survive_other_settings_and_inputs(tmp_path, changes):
     for told in results.each([summary.headline_answer]):
         assert "of 2 customers" in told.answer
     claims = claims_of(results)
-    assert claims.query("kind == 'exact'")["holds"].all()
-    assert "calibrated" not in set(claims["kind"])
+    assert claims.query("kind == 'check'")["holds"].all()
 
 
 def test_the_busiest_day_is_planned_unless_one_is_named(tmp_path):

@@ -317,7 +317,7 @@ def stock_size(results: ExchangeResults) -> Picture:
         axes.set(xlabel="Batteries in stock", ylabel=label)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     panels[1].yaxis.set_major_locator(MaxNLocator(integer=True))
-    caption = "The stock's size, before its cost. The paper calls more than 13 batteries useless."
+    caption = "The stock's size, before its cost. The paper needs 13 batteries for its customers."
     return Picture("stock_size", figure, caption)
 
 

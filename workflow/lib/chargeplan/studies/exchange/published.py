@@ -1,22 +1,19 @@
 """The paper's figures and claims, beside what this run finds."""
 
 from collections.abc import Callable
-from functools import cache
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from chargeplan.report.sections import Published
-from chargeplan.schema import Plain
+from chargeplan.report.sections import Kind, Published
 from chargeplan.studies.core.claims import within
 from chargeplan.studies.core.results import NotSolved
-from chargeplan.studies.core.sweeps import expand_cases
 from chargeplan.studies.exchange.settings import ExchangeSettings
 from chargeplan.studies.exchange.tables import (
     CASE_NAMES,
     ExchangeResults,
-    has_assumed_inputs,
+    has_fitted_arrivals,
+    has_fitted_prices,
     least_stock,
     stock_sweep,
     with_settings,
@@ -33,7 +30,7 @@ _LABELS = {
     "longest_delay_minutes": "longest delay, min",
 }
 CASES = {
-    "base": (125.91, 70.5775, 12.7371, 183.75, 30),
+    "base": (125.9, 70.5775, 12.7371, 183.75, 30),
     "base_robust": (121.41, 63.88, 5.54, 183.75, 30),
     "limited": (124.97, 64.5598, 5.784, 183.75, 30),
     "limited_robust": (119.70, 60.22, 0.08, 183.75, 30),
@@ -53,37 +50,54 @@ _PLUG_IN: dict[str, dict[str, float]] = {
     "plug_in_at_peak": {"objective": 125, "longest_delay_minutes": 155},
 }
 _NEAR, _CENT = 0.05, 0.005
+_FITTED_BANDS = ExchangeSettings().price_bands
 Claim = Callable[[ExchangeResults], list[Published]]
 
+_LOST_SERIES = "The paper's prices and arrivals are lost, and this run's differ from them."
+_THIN_MARGIN = (
+    "Buying to export turns on small differences between hourly prices. The paper's prices and "
+    "band budgets are lost."
+)
+_WAITING = (
+    "The paper's arrivals are lost, and waits grow with the sharpest rush. Our plug-in station "
+    "also counts charging losses against its limit, which Eq. 40 does not."
+)
+_TIES = "The paper's arrivals are lost, and equally good plans can serve different numbers."
+_PEAK_PAYS = "On these inputs it can pay to raise the historical peak."
+_REASONS = {
+    "purchases": _THIN_MARGIN,
+    "exports": _THIN_MARGIN,
+    "served": _TIES,
+    "mean_stay_minutes": _WAITING,
+    "longest_delay_minutes": _WAITING,
+}
 
-@cache
-def _default_cases() -> dict[str, Plain]:
-    return {case.name: case.parameters for case in expand_cases("exchange", ExchangeSettings())}
 
-
-def _kind(
-    results: ExchangeResults, kind: Literal["exact", "calibrated"], *rows: pd.Series
-) -> Literal["exact", "calibrated", "direction"]:
-    """On other inputs than the defaults, the paper's figures show a direction at most."""
-    unchanged = all(
-        results.settings_of(row["case"]).parameters() | {"seed": 0}
-        == _default_cases().get(row["case"])
-        for row in rows
-    )
-    return kind if unchanged and has_assumed_inputs(results) else "direction"
+def _kind(results: ExchangeResults, *rows: pd.Series, key: str = "objective") -> Kind:
+    """The built-in prices, band budgets and arrivals were all fitted to the paper's results."""
+    if has_fitted_arrivals(results):
+        return "calibrated"
+    if key.endswith("_minutes"):
+        return "direction"  # the plug-in station ignores prices
+    for row in rows:
+        settings = results.settings_of(row["case"])
+        has_fitted_bands = settings.robust and settings.price_bands == _FITTED_BANDS
+        if has_fitted_bands or has_fitted_prices(results, row["case"]):
+            return "calibrated"
+    return "direction"
 
 
 def _compared(
     results: ExchangeResults, name: str, row: pd.Series, paper: dict[str, float]
 ) -> list[Published]:
-    """Our prices and arrivals were fitted to these totals, so agreement reproduces nothing."""
     return [
         Published(
             f"{name}: {_LABELS[key]} (within {_NEAR:.0%})",
             round(value, 2),
             round(float(row[key]), 2),
-            "direction" if key == "longest_delay_minutes" else _kind(results, "calibrated", row),
+            _kind(results, row, key=key),
             within(round(row[key], 2), value, _NEAR),
+            _REASONS.get(key, _LOST_SERIES),
         )
         for key, value in paper.items()
         if pd.notna(row.get(key))
@@ -130,24 +144,24 @@ def equal_profits(results: ExchangeResults) -> list[Published]:
     if results.has("limited_robust"):
         named["case 2, robust"] = results.case("limited_robust")
     claims = []
-    for first, second in (
-        ("40 / 30 kW", "80 / 30 kW"),
-        ("40 / 50 kW", "40 / 70 kW"),
-        ("80 / 50 kW", "case 2, robust"),
+    # Under a limit of 40 kW neither peak is reached, so those two cells tie whatever the inputs.
+    for first, second, must_tie in (
+        ("40 / 30 kW", "80 / 30 kW", False),
+        ("40 / 50 kW", "40 / 70 kW", True),
+        ("80 / 50 kW", "case 2, robust", False),
     ):
         if first in named and second in named:
             pair = named[first], named[second]
             apart = abs(pair[0]["objective"] - pair[1]["objective"])
             quantity = f"Table 4: profit at {first} less that at {second}, $"
-            kind = _kind(results, "exact", *pair)
-            claims.append(
-                Published(quantity, 0, round(apart, 2), kind, bool(apart <= _slack(*pair)))
-            )
+            kind = "check" if must_tie else _kind(results, *pair)
+            holds, reason = bool(apart <= _slack(*pair)), "" if must_tie else _PEAK_PAYS
+            claims.append(Published(quantity, 0, round(apart, 2), kind, holds, reason))
     return claims
 
 
 def accounts_add_up(results: ExchangeResults) -> list[Published]:
-    """From the stored plan, by the sum that gives the paper's 125.91."""
+    """From the stored plan, by the sum that gives the paper's 125.9."""
     row, settings = results.case("base"), results.settings_of("base")
     grid, customers = results.table("base", "grid"), results.table("base", "customers")
     net_kwh = (grid["import_kw"] - grid["export_kw"]) * settings.step_minutes / 60
@@ -156,7 +170,7 @@ def accounts_add_up(results: ExchangeResults) -> list[Published]:
     apart = abs(row["objective"] - (income - grid["price_per_kwh"] @ net_kwh - others))
     holds = bool(apart <= _CENT + 1e-6 * (income + grid["price_per_kwh"].abs().sum()))
     quantity = "Case 1: profit less the sum of its income and costs, $"
-    return [Published(quantity, 0, round(apart, 2), "exact", holds)]
+    return [Published(quantity, 0, round(apart, 2), "check", holds)]
 
 
 def demand_charges(results: ExchangeResults) -> list[Published]:
@@ -165,15 +179,16 @@ def demand_charges(results: ExchangeResults) -> list[Published]:
     claims = []
     if not rows.empty:
         most = rows["demand_charge"].max()
-        kind = _kind(results, "exact", *(r for _, r in rows.iterrows()))
+        kind = _kind(results, *(row for _, row in rows.iterrows()))
         quantity = "Cases 1 to 3: the largest demand charge, $"
-        claims.append(Published(quantity, 0, round(most, 2), kind, bool(most < _CENT)))
+        claims.append(Published(quantity, 0, round(most, 2), kind, bool(most < _CENT), _PEAK_PAYS))
     if results.has("plug_in"):
         # The paper prints the rates and the 10 kW, though not their product.
         row = results.case("plug_in")
         quantity = "Case 4: demand charge on 10 kW at the rates of Table 2, $"
-        charge, kind = round(row["demand_charge"], 2), _kind(results, "exact", row)
-        claims.append(Published(quantity, 91, charge, kind, bool(charge == 91)))
+        charge, kind = round(row["demand_charge"], 2), _kind(results, row)
+        reason = "This run's plug-in station has another excess over its peak, or another rate."
+        claims.append(Published(quantity, 91, charge, kind, bool(charge == 91), reason))
     return claims
 
 
@@ -181,12 +196,14 @@ def _falls(before: str, after: str, quantity: str, key: str = "objective") -> Cl
     """A claim that a figure is lower in one case than in another."""
 
     def comparison_of_cases(results: ExchangeResults) -> list[Published]:
-        first, second = (results.case(case).get(key) for case in (before, after))
+        rows = results.case(before), results.case(after)
+        first, second = (row.get(key) for row in rows)
         if pd.isna(first) or pd.isna(second):
             raise NotSolved(f"the {key} of {before} and of {after}")
         paper = [_PLUG_IN[c][key] if c in _PLUG_IN else CASES[c][0] for c in (before, after)]
         published, fall = round(paper[0] - paper[1], 2), round(first - second, 2)
-        return [Published(quantity, published, fall, "direction", bool(fall > 0))]
+        kind, reason = _kind(results, *rows, key=key), _REASONS.get(key, _LOST_SERIES)
+        return [Published(quantity, published, fall, kind, bool(fall > 0), reason)]
 
     return comparison_of_cases
 
@@ -199,39 +216,67 @@ def refusals_start_below_50_kw(results: ExchangeResults) -> list[Published]:
     agree = (rows["served"] < rows["customers"]) == (allowed_kw < 50)
     quantity = "Table 4: cells that refuse customers if and only if held below 50 kW"
     ours = f"{agree.sum()} of {len(rows)}"
-    return [Published(quantity, "6 of 6", ours, "direction", bool(agree.all()))]
+    kind = _kind(results, *(row for _, row in rows.iterrows()))
+    return [Published(quantity, "6 of 6", ours, kind, bool(agree.all()), _TIES)]
+
+
+def _stock_for_everyone(rows: pd.DataFrame) -> int | str:
+    """A number only if the sweep also tried one battery fewer."""
+    enough = least_stock(rows)
+    if enough["served"] < enough["customers"]:
+        return "none tried"
+    count = int(enough["batteries"])
+    return count if count - 1 in (0, *rows["batteries"]) else f"at most {count}"
 
 
 def needed_stock(results: ExchangeResults) -> list[Published]:
     rows = stock_sweep(results)
-    enough = least_stock(rows)
-    needed = int(enough["batteries"]) if enough["served"] == enough["customers"] else "none tried"
+    needed, kind = _stock_for_everyone(rows), _kind(results, rows.iloc[0])
     quantity = "Batteries needed to serve everyone"
-    claims = [Published(quantity, 13, needed, "direction", needed == 13)]
+    reason = "The sharpest rush of arrivals sets this number, and the paper's arrivals are lost."
+    claims = [Published(quantity, 13, needed, kind, needed == 13, reason)]
     at_13, largest = rows[rows["batteries"] == 13], rows.loc[rows["batteries"].idxmax()]
     if len(at_13) and largest["batteries"] > 13:
         gain = largest["objective"] - at_13["objective"].iloc[0]
         quantity = f"Profit added by growing the stock from 13 to {largest['batteries']}, $"
         useless = bool(gain <= _slack(largest, at_13.iloc[0]))
-        claims.append(Published(quantity, 0, round(gain, 2), "direction", useless))
+        reason = (
+            "A spare battery can still earn by buying in cheaper hours. The paper calls it useless "
+            "for serving customers, and prints no profit for a larger stock."
+        )
+        claims.append(Published(quantity, 0, round(gain, 2), kind, useless, reason))
     return claims
 
 
-def misprints(_: ExchangeResults) -> list[Published]:
-    """The paper against its own figures."""
-    claims = []
-    for case, printed in (("base", 3.7), ("limited", 4.6)):
-        drop = round(100 * (1 - CASES[f"{case}_robust"][0] / CASES[case][0]), 1)
-        quantity = f"{CASE_NAMES[case]}: drop from the published profit to the robust one, %"
-        claims.append(Published(quantity, printed, drop, "erratum", drop == printed))
+def robust_drops(_: ExchangeResults | None) -> list[Published]:
+    """Case 1's 3.7 % is a share of the robust profit. Case 2's 4.6 % is a share of neither."""
+    quantity = "{}: drop from the published profit to the robust one, {}"
+    nominal, robust = CASES["base"][0], CASES["base_robust"][0]
+    first = round(100 * (nominal - robust) / robust, 1)
+    nominal, robust = CASES["limited"][0], CASES["limited_robust"][0]
+    second = round(100 * (nominal - robust) / nominal, 1)
+    return [
+        Published(
+            quantity.format("Case 1", "% of the robust one"), 3.7, first, "arithmetic", first == 3.7
+        ),
+        Published(quantity.format("Case 2", "%"), 4.6, second, "erratum", second == 4.6),
+    ]
+
+
+def room_for_wear(_: ExchangeResults | None) -> list[Published]:
+    """The printed totals add up without wear, which is why it is priced at zero by default."""
     profit, purchases, exports, income, _served = CASES["base"]
-    left = round(income - purchases + exports - profit, 2) + 0.0
+    left = round(income - purchases + exports - profit, 1)  # the profit has one decimal
     quantity = "Case 1: wear cost that the published totals leave room for, $"
-    claims.append(Published(quantity, "included", left, "erratum", left > 0))
+    return [Published(quantity, "none itemised", left, "arithmetic", left == 0)]
+
+
+def chargers_at_50_kw(_: ExchangeResults | None) -> list[Published]:
     battery = ExchangeSettings().battery
     chargers = round(50 * battery.efficiency / battery.max_power_kw, 2)
     quantity = "Batteries that 50 kW charges at full power, by Eq. 24"
-    return [*claims, Published(quantity, 5, chargers, "erratum", chargers == 5)]
+    reason = "The text's five batteries can each draw 10 kW from the grid, before losses."
+    return [Published(quantity, 5, chargers, "arithmetic", chargers == 5, reason)]
 
 
 CLAIMS = (
@@ -252,5 +297,7 @@ CLAIMS = (
     ),
     refusals_start_below_50_kw,
     needed_stock,
-    misprints,
+    robust_drops,
+    room_for_wear,
+    chargers_at_50_kw,
 )

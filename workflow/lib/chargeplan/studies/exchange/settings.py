@@ -22,8 +22,8 @@ from chargeplan.studies.core.settings import Cases, SolverSettings, StudySetting
 LIMIT, PEAK = "grid.import_limit_kw", "grid.historical_peak_kw"
 _LIMITED = {LIMIT: 60, PEAK: 50}
 _ASSUMED_PER_MWH = (
-    *(63, 61, 60, 60, 61, 63, 71, 118, 75, 68, 66, 65),
-    *(64, 64, 64, 65, 66, 69, 71, 69, 67, 66, 65, 64),
+    *(62.2, 63.2, 63.2, 63.2, 63.2, 60.2, 73.4, 120.4, 74.5, 74.5, 70.4, 65.3),
+    *(57.1, 58.1, 58.1, 58.1, 59.2, 71.4, 71.4, 71.4, 69.4, 69.4, 67.3, 66.3),
 )
 
 
@@ -51,7 +51,7 @@ class PriceSettings(Strict):
     """Where prices come from when there is no price file: `assumed_per_kwh`, or a `market` year
     drawn from the statistics of Ontario in 2016."""
     assumed_per_kwh: Annotated[list[Price], Field(min_length=24, max_length=24)] = [
-        price / 1000 for price in _ASSUMED_PER_MWH
+        round(price / 1000, 4) for price in _ASSUMED_PER_MWH
     ]
     """All-in hourly prices, fitted to the paper's totals."""
     date: dt.date | None = None
@@ -85,11 +85,11 @@ class ExchangeSettings(StudySettings):
     robust: bool = False
     """Whether to plan for the worst prices that `price_bands` allows."""
     price_bands: Annotated[list[PriceBand], Field(max_length=MOST_BANDS)] = [
-        PriceBand(deviation=0.1, budget_steps=60),
-        PriceBand(deviation=0.15, budget_steps=30),
+        PriceBand(deviation=0.1, budget_steps=116),
+        PriceBand(deviation=0.15, budget_steps=105),
     ]
     """Bands in which prices may rise by the share `deviation`, in up to `budget_steps` steps. The
-    paper does not give its budgets."""
+    paper does not give its budgets, so these are fitted to its robust results."""
     solver: ExchangeSolver = ExchangeSolver()
     cases: Cases = {
         "base": {},
@@ -105,5 +105,7 @@ class ExchangeSettings(StudySettings):
         "limits": Sweep(
             parameter=LIMIT, values=[40, 80], across={PEAK: [30, 50, 70]}, fixed={"robust": True}
         ),
-        "stock": Sweep(parameter="station.batteries", values=[2, 3, 4, 5, 6, 7, 8, 10, 13, 16, 20]),
+        "stock": Sweep(
+            parameter="station.batteries", values=[2, 3, 4, 5, 6, 7, 8, 10, 12, 13, 16, 20]
+        ),
     }

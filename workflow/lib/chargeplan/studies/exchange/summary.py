@@ -4,20 +4,32 @@ import pandas as pd
 
 from chargeplan.report.formatting import dollars
 from chargeplan.report.sections import Story
-from chargeplan.studies.exchange.tables import ExchangeResults, least_stock, limit_text, stock_sweep
+from chargeplan.studies.exchange.tables import (
+    ExchangeResults,
+    has_fitted_arrivals,
+    least_stock,
+    limit_text,
+    stock_sweep,
+)
 
 _ERRATA = (
-    "Eq. 20 tests a bay's charge after the swap, so that only nearly full customers could be "
-    "served. The battery that leaves is tested here.",
-    "Eq. 21 binds every bay, chosen or not, and nothing stops one battery being sold twice in a "
-    "step. Both are mended.",
-    "No equation refills the stock by the end of the day, or forbids charging and discharging at "
-    "once, which pays at negative prices. Both rules are added.",
-    "Eq. 27 makes ageing an income, and the published profits leave no room for it. Wear is a cost "
-    "here, and is priced at zero except in its own case.",
-    "Eq. 33 protects the power into the batteries. The billed energy is protected here.",
-    "Eq. 34 maximises what the text minimises, and Eq. 40 leaves out the efficiency. The plug-in "
-    "station charges as early as it can, under the same limit as the exchange station.",
+    "Eq. 20 asks that a bay hold 90 % at the end of a swap's step, when by Eq. 8 and 15 it holds "
+    "the customer's battery. The text asks it of the battery that leaves, which is tested here.",
+    "Eq. 21 is given as a linear form of Eq. 15, but lacks its choice of bay. As the energy sold "
+    "cannot be negative, it holds every bay above each arriving customer's charge. Here it binds "
+    "the chosen bay only.",
+    "Eq. 34 is a maximum, and the text above it twice says that it is minimised. Here the plug-in "
+    "station charges as early as it can, as the text intends.",
+    "Section 5.2 calls the fall from 124.97 $ to 119.7 $ a decrease of 4.6 %. It is 4.2 % of the "
+    "first and 4.4 % of the second.",
+)
+_CHANGES = (
+    "We add that a bay serves one customer a step, and that a battery does not charge and "
+    "discharge at once. The full stock at the day's end comes from the text of section 5.1.",
+    "Wear is the size of Eq. 27's loss, taken as a cost. The paper gives no price for it and its "
+    "totals add up without it, so it is priced at zero by default, except in its own case.",
+    "The price bands protect the billed energy, where Eq. 33 has the charging power. The plug-in "
+    "station counts losses against its limit as the exchange station does, where Eq. 40 has none.",
 )
 
 
@@ -68,12 +80,15 @@ def _against_plug_in(results: ExchangeResults) -> str:
 def _assumptions(results: ExchangeResults) -> list[str]:
     arrivals, origin = results.data["arrivals"].attrs, results.case("base")["prices"]
     adder = results.settings_of("base").prices.adder_per_kwh
-    fitted = "assumed, since the paper's are lost. The defaults were fitted to its totals"
+    fitted = "assumed, since the paper's are lost. The defaults were fitted to its results"
     prices = fitted if origin == "assumed" else f"{origin}, plus {dollars(adder, 4)} a kWh"
-    customers = fitted if arrivals.get("assumed") else f"those of {arrivals['source']}"
+    customers = fitted if has_fitted_arrivals(results) else f"those of {arrivals['source']}"
     return [
         f"Prices are {prices}. Exports earn the import price.",
         f"Arrivals are {customers}. They are known a day ahead, and nobody queues for a swap.",
         "The whole month's demand charge is set against the one day that raises the peak.",
         "Money is in the prices' currency, and is shown as dollars.",
+        "The built-in swap price is inferred from the paper's income, and the built-in budgets of "
+        "the price bands were fitted to its robust results.",
+        *_CHANGES,
     ]

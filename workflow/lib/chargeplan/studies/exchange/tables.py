@@ -4,7 +4,7 @@ import pandas as pd
 
 from chargeplan.report.sections import Table
 from chargeplan.studies.core.results import NotSolved, Results
-from chargeplan.studies.exchange.settings import ExchangeSettings
+from chargeplan.studies.exchange.settings import ExchangeSettings, PriceSettings
 
 ExchangeResults = Results[ExchangeSettings]
 CASE_NAMES = {
@@ -51,8 +51,14 @@ def limit_text(results: ExchangeResults, case: str) -> str:
     return "no grid limit" if limit_kw is None else f"a {limit_kw:g} kW limit"
 
 
-def has_assumed_inputs(results: ExchangeResults) -> bool:
-    return "prices" not in results.data and results.data["arrivals"].attrs.get("assumed", False)
+def has_fitted_prices(results: ExchangeResults, case: str) -> bool:
+    prices = results.settings_of(case).prices
+    is_assumed = "prices" not in results.data and prices.source == "assumed"
+    return is_assumed and prices.assumed_per_kwh == PriceSettings().assumed_per_kwh
+
+
+def has_fitted_arrivals(results: ExchangeResults) -> bool:
+    return bool(results.data["arrivals"].attrs.get("assumed", False))
 
 
 _GRID = ["import_limit_kw", "historical_peak_kw"]
