@@ -6,7 +6,7 @@ import pandas as pd
 from chargeplan.equipment import BATTERY, PV
 from chargeplan.models.sizing.arrays import Sizes
 from chargeplan.models.sizing.audit import investment_per_year
-from chargeplan.report.sections import Published
+from chargeplan.report.sections import Kind, Published
 from chargeplan.studies.core.claims import within
 from chargeplan.studies.core.results import NotSolved
 from chargeplan.studies.sizing.settings import DEMAND_TERMS, FINANCE
@@ -31,7 +31,23 @@ PAPER = pd.DataFrame(
 )
 _ROUNDED_ANNUITY = 6e-4
 """The paper's annuity factors have three digits, which moves a cost by up to this share."""
-_SAME_SCALE = 0.25
+SAME_SCALE = 0.25
+_LOST_SERIES = "The paper's prices, demand and sunshine are lost, and this run's differ from them."
+_PV_VALUE = (
+    "The threshold is set by the yield of PV and the prices in its hours. The paper's are lost."
+)
+_PART_OF_THE_PV = (
+    "Near break-even, PV that feeds the station can pay while PV for export, which loses energy "
+    "in the converters, does not."
+)
+
+
+def _kind(results: SizingResults, *cases: str) -> Kind:
+    """The built-in prices and cycle-life curve were both fitted to the paper's results."""
+    has_fitted_curve = any(
+        results.settings_of(case).battery.cycle_life == BATTERY.cycle_life for case in cases
+    )
+    return "calibrated" if has_fitted_curve or "prices" not in results.data else "direction"
 
 
 def recomputed_costs(_: SizingResults | None) -> list[Published]:
@@ -56,78 +72,89 @@ def recomputed_costs(_: SizingResults | None) -> list[Published]:
         }
         for key, (label, ours, tolerance) in checks.items():
             if paper[key] > 0:
-                misprint = (name, key) == ("5 years", "battery")
+                kind: Kind = "erratum" if (name, key) == ("5 years", "battery") else "arithmetic"
                 holds = bool(abs(ours - paper[key]) <= tolerance)
-                kind = "erratum" if misprint else "exact"
-                rows.append(Published(f"{name}: {label}", paper[key], round(ours, 2), kind, holds))  # type: ignore[arg-type]
-    higher = 100 * (PAPER["demand"]["Case I"] / PAPER["demand"]["Case II"] - 1)
-    quantity = "Case I's demand charges above Case II's, %"
-    return [*rows, Published(quantity, 35, round(higher, 1), "erratum", within(higher, 35, 0.02))]
+                rows.append(Published(f"{name}: {label}", paper[key], round(ours, 2), kind, holds))
+    higher = 100 * (1 - PAPER["demand"]["Case II"] / PAPER["demand"]["Case I"])
+    quantity = "Case I's demand charges above Case II's, % of Case I's"
+    holds = within(higher, 35, 0.02)
+    return [*rows, Published(quantity, 35, round(higher, 1), "arithmetic", holds)]
 
 
-def _scale(quantity: str, published: float, ours: float) -> Published:
-    holds = within(ours, published, _SAME_SCALE)
-    return Published(f"{quantity} (within 25 %)", published, round(ours, 2), "direction", holds)
+def _scale(quantity: str, published: float, ours: float, kind: Kind) -> Published:
+    holds = within(ours, published, SAME_SCALE)
+    quantity = f"{quantity} (within 25 %)"
+    return Published(quantity, published, round(ours, 2), kind, holds, _LOST_SERIES)
 
 
-def _trend(quantity: str, published: str, values: pd.Series, rising: bool) -> Published:
+def _trend(
+    quantity: str,
+    published: str,
+    values: pd.Series,
+    kind: Kind,
+    *,
+    rising: bool,
+    reason: str = _LOST_SERIES,
+) -> Published:
     """Holds if the values move one way throughout, and do move."""
     changes = np.diff(values) * (1 if rising else -1)
     holds = bool(changes.size and changes.min() > -1e-6 * values.abs().max() and changes.sum() > 0)
     ours = f"{values.iloc[0]:,.0f} to {values.iloc[-1]:,.0f}"
     if not holds and changes.sum() > 0:
         ours += ", but not throughout"
-    return Published(quantity, published, ours, "direction", holds)
+    return Published(quantity, published, ours, kind, holds, reason)
 
 
 def main_cases(results: SizingResults) -> list[Published]:
     base, ideal, ageing = map(results.case, ("base", "no_degradation", "degradation"))
-    rows = [_scale("Base: peak, kW", PAPER["peak_kw"]["Base"], base["peak_kw"])]
+    # With nothing to buy, the peak depends on neither prices nor cycle life.
+    rows = [_scale("Base: peak, kW", PAPER["peak_kw"]["Base"], base["peak_kw"], "direction")]
     for name, ours in (("Case I", ideal), ("Case II", ageing)):
+        kind = _kind(results, ours["case"])
         labels = {"battery_kwh": "battery, kWh", "battery_kw": "battery, kW", "pv_kw": "PV, kW"}
-        rows += [
-            _scale(f"{name}: {text}", PAPER[key][name], ours[key]) for key, text in labels.items()
-        ]
-        rows.append(
-            _scale(f"{name}: energy, $/year", PAPER["energy"][name], ours["energy_usd_per_year"])
-        )
+        for key, label in labels.items():
+            rows.append(_scale(f"{name}: {label}", PAPER[key][name], ours[key], kind))
+        energy = ours["energy_usd_per_year"]
+        rows.append(_scale(f"{name}: energy, $/year", PAPER["energy"][name], energy, kind))
     both = pd.DataFrame([ideal, ageing])
-    return [
-        *rows,
-        _trend(
-            "Ageing lowers the savings, $/year",
-            "175,371 to 116,969",
-            both["savings_usd_per_year"],
-            False,
-        ),
-        _trend(
-            "Ageing lowers the capacity bought, kWh", "2,207 to 1,854", both["battery_kwh"], False
-        ),
-    ]
+    kind = _kind(results, *both["case"])
+    for what, published, column in (
+        ("savings, $/year", "175,371 to 116,969", "savings_usd_per_year"),
+        ("capacity bought, kWh", "2,207 to 1,854", "battery_kwh"),
+    ):
+        rows.append(
+            _trend(f"Ageing lowers the {what}", published, both[column], kind, rising=False)
+        )
+    return rows
 
 
 def lifetimes(results: SizingResults) -> list[Published]:
     rows = results.sweep("lifetime")
-    depth = 100 * rows["depth_of_discharge"]
+    kind = _kind(results, *rows["case"])
+    capacity, depth, peak = rows["battery_kwh"], 100 * rows["depth_of_discharge"], rows["peak_kw"]
     return [
-        _trend("A longer life buys more capacity, kWh", "358 to 1,854", rows["battery_kwh"], True),
-        _trend("A longer life cycles less deeply, %", "89 to 60", depth, False),
-        _trend("A longer life lowers the peak, kW", "684 to 288", rows["peak_kw"], False),
+        _trend(
+            "A longer life buys more capacity, kWh", "358 to 1,854", capacity, kind, rising=True
+        ),
+        _trend("A longer life cycles less deeply, %", "89 to 60", depth, kind, rising=False),
+        _trend("A longer life lowers the peak, kW", "684 to 288", peak, kind, rising=False),
     ]
 
 
 def robustness(results: SizingResults) -> list[Published]:
-    price, every = results.sweep("price_budget"), results.sweep("all_budgets")
-    ends = [0, -1]
-    return [
-        _trend(
-            "Case III: capacity grows, kWh", "1,854 to 2,107", price["battery_kwh"].iloc[ends], True
-        ),
-        _trend(
-            "Case IV: capacity grows, kWh", "1,854 to 2,312", every["battery_kwh"].iloc[ends], True
-        ),
-        _trend("Case IV: power grows, kW", "716 to 774", every["battery_kw"].iloc[ends], True),
-    ]
+    claims = []
+    for sweep, quantity, published, column in (
+        ("price_budget", "Case III: capacity grows, kWh", "1,854 to 2,107", "battery_kwh"),
+        ("all_budgets", "Case IV: capacity grows, kWh", "1,854 to 2,312", "battery_kwh"),
+        ("all_budgets", "Case IV: power grows, kW", "716 to 774", "battery_kw"),
+    ):
+        ends = results.sweep(sweep).iloc[[0, -1]]
+        kind = _kind(results, *ends["case"])
+        reason = (
+            "The paper's prices are lost, and here adverse prices also lower what exports earn."
+        )
+        claims.append(_trend(quantity, published, ends[column], kind, rising=True, reason=reason))
+    return claims
 
 
 def thresholds(results: SizingResults) -> list[Published]:
@@ -138,15 +165,15 @@ def thresholds(results: SizingResults) -> list[Published]:
     partial = int(both["pv_kw"].between(0.01, results.settings.pv.max_kw - 0.01).sum())
     without = int((both["battery_kwh"] <= 0.01).sum())
     appears, goes = ("never" if pd.isna(value) else value for value in (appears, goes))
+    kind = _kind(results, *both["case"])
     return [
-        Published(
-            "Price multiplier from which PV is built", 0.6, appears, "direction", appears == 0.6
-        ),
-        Published(
-            "Investment multiplier from which no PV is built", 1.7, goes, "direction", goes == 1.7
-        ),
-        Published("Sweep points with only part of the PV", 0, partial, "direction", not partial),
-        Published("Sweep points with no battery", 0, without, "direction", not without),
+        Published(quantity, published, ours, kind, bool(ours == published), reason)
+        for quantity, published, ours, reason in (
+            ("Price multiplier from which PV is built", 0.6, appears, _PV_VALUE),
+            ("Investment multiplier from which no PV is built", 1.7, goes, _PV_VALUE),
+            ("Sweep points with only part of the PV", 0, partial, _PART_OF_THE_PV),
+            ("Sweep points with no battery", 0, without, _LOST_SERIES),
+        )
     ]
 
 
@@ -154,14 +181,18 @@ def departures(results: SizingResults) -> list[Published]:
     rows = results.sweep("departure")
     largest = str(rows["value"][rows["battery_kwh"].idxmax()])
     quantity = "Commuters' departure that needs the most capacity"
-    return [Published(quantity, "08:52", largest, "direction", largest == "08:52")]
+    reason = "It depends on how one draw of the demand meets the price peaks. The paper's are lost."
+    kind = _kind(results, *rows["case"])
+    return [Published(quantity, "08:52", largest, kind, largest == "08:52", reason)]
 
 
 def ports(results: SizingResults) -> list[Published]:
     rows = results.sweep("ports")
+    kind = _kind(results, *rows["case"])
+    reason = "Once nearly every vehicle is served, a further port only moves demand by minutes."
     return [
-        _trend("More ports need more capacity, kWh", "grows", rows["battery_kwh"], True),
-        _trend("More ports need more power, kW", "grows", rows["battery_kw"], True),
+        _trend(f"More ports need more {what}", "grows", rows[key], kind, rising=True, reason=reason)
+        for what, key in (("capacity, kWh", "battery_kwh"), ("power, kW", "battery_kw"))
     ]
 
 
@@ -171,7 +202,9 @@ def relaxation(results: SizingResults) -> list[Published]:
         raise NotSolved("a cycle-life curve")
     gap = 100 * abs(row["objective"] / row["relaxed_objective"] - 1)
     quantity = "Table 5: re-solve against McCormick relaxation, % (at most 0.1)"
-    return [Published(quantity, 0.002, round(gap, 4), "direction", gap <= 0.1)]
+    kind, holds = _kind(results, row["case"]), bool(gap <= 0.1)
+    reason = "The gap depends on the relaxation's bounds and pieces, which we had to choose."
+    return [Published(quantity, 0.002, round(gap, 4), kind, holds, reason)]
 
 
 CLAIMS = (
