@@ -60,11 +60,11 @@ def test_the_defaults_build_the_reference_problems(name, changes):
 
 def test_every_item_is_made(tmp_path):
     sweeps = {
-        "wear": {"values": [0, 5]},
+        "wear": {"values": [0, 5], "across": {"parameter_set": ["stated"]}},
         "capacity": {"values": [1070, 1100, 1180, 1200]},
         "bay_count": {"values": [50, 85, 90]},
-        "aggregate": {"values": [50]},
-        "size": {"values": [0.2]},
+        "aggregate": {"values": [50], "across": {"parameter_set": ["calibrated"]}},
+        "size": {"values": [0.2], "across": {"parameter_set": ["calibrated"]}},
         "one_bay": {"fixed": {"stock.demand": [{"hour": 8, "batteries": 100}]}},
     }
     results = solved(tmp_path, sweeps=sweeps, solver={"gap": 0.005})

@@ -121,7 +121,8 @@ def test_a_row_is_calibrated_only_while_a_fitted_input_is_in_use(tmp_path, price
 )
 def test_items_survive_other_settings_and_inputs(tmp_path, changes):
     arrivals = arrivals_from(tmp_path, "name,arrival,need kWh\n$a$,08:10,20\nB,23:30,30\n")
-    settings = settings_with(step_minutes=60, **changes)
+    sweeps = {"limits": {"across": {"grid.historical_peak_kw": [50]}}, "stock": {"values": [2, 13]}}
+    settings = settings_with(step_minutes=60, **({"sweeps": sweeps} | changes))
     results = run_study(tmp_path, settings, arrivals=arrivals)
     assert "cases" in [table.name for table in results.each(tables.TABLES)]
     pictures = list(results.each(figures.FIGURES))

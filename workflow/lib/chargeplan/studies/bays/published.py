@@ -25,7 +25,7 @@ _FLAT_PERCENT = 0.2
 _LOST_SERIES = "The paper's prices and other load are lost, and this run's differ from them."
 _UNEVEN_SPLIT = (
     "The MILP prices only the total rate, so its true cost depends on which of many equal optima "
-    "a solver returns. Ours tends to load some bays fully and leave others idle."
+    "a solver returns. Ours tends to run a bay at full power or not at all."
 )
 
 

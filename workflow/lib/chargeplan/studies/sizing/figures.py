@@ -141,7 +141,10 @@ def sun_and_prices(results: SizingResults) -> Picture:
         axes.set_ylabel(label)
         hour_axis(axes)
     legend_below(figure)
-    caption = "The representative days (Figs. 7 and 8). Weekends are dotted where they differ."
+    caption = (
+        "The representative days (Figs. 7 and 8). Weekends are dotted where they differ, and "
+        "seasons with equal prices share a line."
+    )
     return Picture("sun_and_prices", figure, caption)
 
 
