@@ -88,7 +88,7 @@ def test_rows_have_their_kinds_and_a_miss_has_its_reason(default):
     assert "IESO" in default.case("market_prices")["prices"]
     claims = claims_of(default).set_index("quantity")
     assert set(claims["kind"]) == {"check", "arithmetic", "calibrated", "erratum"}
-    assert claims.query("kind == 'check'")["holds"].tolist() == [True] * 2
+    assert claims.query("kind == 'check'")["holds"].tolist() == [True] * 3
     assert claims.query("kind == 'erratum'")[["published", "ours"]].to_numpy().tolist() == [
         [4.6, 4.2]
     ]

@@ -16,6 +16,7 @@ from chargeplan.studies.bays.tables import (
     lines,
 )
 from chargeplan.studies.core.claims import within
+from chargeplan.studies.core.formulations import agreement_with_the_formulation
 from chargeplan.studies.core.results import NotSolved
 
 _FITTED = 0.05
@@ -268,4 +269,5 @@ CLAIMS = (
     benders_bounds,
     methods_agree,
     printed_cuts,
+    agreement_with_the_formulation,
 )

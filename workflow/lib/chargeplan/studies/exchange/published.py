@@ -7,6 +7,7 @@ import pandas as pd
 
 from chargeplan.report.sections import Kind, Published
 from chargeplan.studies.core.claims import within
+from chargeplan.studies.core.formulations import agreement_with_the_formulation
 from chargeplan.studies.core.results import NotSolved
 from chargeplan.studies.exchange.settings import ExchangeSettings
 from chargeplan.studies.exchange.tables import (
@@ -300,4 +301,5 @@ CLAIMS = (
     robust_drops,
     room_for_wear,
     chargers_at_50_kw,
+    agreement_with_the_formulation,
 )

@@ -8,6 +8,7 @@ from chargeplan.models.sizing.arrays import Sizes
 from chargeplan.models.sizing.audit import investment_per_year
 from chargeplan.report.sections import Kind, Published
 from chargeplan.studies.core.claims import within
+from chargeplan.studies.core.formulations import agreement_with_the_formulation
 from chargeplan.studies.core.results import NotSolved
 from chargeplan.studies.sizing.settings import DEMAND_TERMS, FINANCE
 from chargeplan.studies.sizing.tables import SizingResults
@@ -216,4 +217,5 @@ CLAIMS = (
     ports,
     relaxation,
     recomputed_costs,
+    agreement_with_the_formulation,
 )
