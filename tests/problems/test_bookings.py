@@ -36,12 +36,62 @@ def test_bays_from_files_costs_what_it_does_by_hand(tmp_path, booked, reserve):
         ("time,count\n2025-06-17 05:00,1\n", r"row 2 does not line up with \S*prices.csv.* 05:00"),
         ("time,count\n01:00,1.5\n", "row 2: .* not a whole number"),
         ("time,count\n01:00,1\n02:00,\n", "row 3: .* not a whole number"),
+        ("time,count\n01:00,1\n,5\n", "row 3: it has no time"),
+        ("time,count\n01:00,1\n02:00,two\n", r"row 3: .* Correct it\.$"),
+        ("time,count,status\n01:00,1,cancelled\n", "every row is cancelled"),
+        ("time,count,cancelled\n01:00,3,2\n", "row 2: .* Write yes or no"),
+        ("time,count\n2025-06-10 01:00,1\n", r"set stock\.demand\.date to 2025-06-10"),
         ("time,n\n01:00,3\n", 'whether "n" counts batteries'),
     ],
 )
 def test_refusals(tmp_path, booked, message):
     with pytest.raises(InputError, match=message):
         bays(tmp_path, top=BOOKED, prices=PRICES, booked=booked)
+
+
+@pytest.mark.parametrize(
+    ("header", "kept", "cancelled"),
+    [
+        ("status", "confirmed", "Cancelled by user"),
+        ("remark", "not cancelled", "No-show"),
+        ("cancelled", "0", "1"),
+        ("cancelled at", "", "2025-06-16 09:00"),
+    ],
+)
+def test_cancelled_rows_are_left_out_and_counted(tmp_path, header, kept, cancelled):
+    booked = f"time,count,{header}\n01:00,3,{kept}\n02:00,2,{cancelled}\n"
+    problem = bays(tmp_path, top=BOOKED, prices=PRICES, booked=booked)
+    assert problem.stock.demand == [0, 3, 0, 0, 0]
+    assert "1 (cancelled)" in notes(problem)
+
+
+def test_another_days_bookings_stand_in(tmp_path):
+    top = {"stock": {"demand": {"path": "booked.csv", "date": "2025-01-10"}}}
+    booked = "time,count\n2025-01-10 02:30,3\n2025-01-11 01:00,2\n"
+    assert bays(tmp_path, top=top, prices=PRICES, booked=booked).stock.demand == [0, 0, 3, 0, 0]
+
+
+def test_another_days_customers_stand_in_by_the_clock(tmp_path):
+    changes = EXCHANGE | {"customers": {"path": "booked.csv", "date": "2025-01-10"}}
+    prices = PRICES.assign(time=hours(4, zone="Europe/Berlin"))
+    booked = "arrival,soc,status\n2025-01-10T01:30Z,0.5,ok\n2025-01-10T02:00Z,0.5,canceled\n"
+    with pytest.raises(InputError, match="Set timezone"):
+        load(tmp_path, "exchange", changes, prices=prices, booked=booked)
+    problem = load(tmp_path, "exchange", changes | {"timezone": "Europe/Berlin"})
+    assert [customer.arrival_minute for customer in problem.customers] == [150]
+
+
+@pytest.mark.parametrize(
+    ("booked", "message"),
+    [
+        ("name,arrival,soc\nA,01:00,\nB,02:00,0.5\n", "row 2: it has no state of charge"),
+        ("name,arrival,soc\nA,01:00,0.5\nB,,0.5\n", "row 3: it has no time"),
+        ("arrival,kWh needed\n01:00,600\n", "row 2: this customer needs 600 kWh"),
+    ],
+)
+def test_refused_customers(tmp_path, booked, message):
+    with pytest.raises(InputError, match=message):
+        load(tmp_path, "exchange", EXCHANGE, prices=PRICES, booked=booked)
 
 
 def test_a_table_of_counts_goes_through_the_repeated_hour(tmp_path):

@@ -17,8 +17,57 @@ HISTORY = table(
 
 def test_a_history_is_reduced_to_its_medoids(tmp_path):
     problem = bidding(tmp_path, {"path": "past.csv", "scenarios": 2}, prices=PRICES, past=HISTORY)
-    assert problem.demand.scenarios_kw == [list(RAMP + 1), list(RAMP + 100)]
+    assert np.allclose(problem.demand.scenarios_kw, [RAMP + 4 / 3, RAMP + 100])
     assert problem.demand.probabilities == [0.6, 0.4]
+
+
+@pytest.mark.parametrize(
+    ("days_kw", "expected_kw"),
+    [
+        ([[0, 0, 0], [0, 0, 0], [0, 0, 0], [40, 0, 0], [0, 20, 0]], [8, 4, 0]),
+        ([[9, 0, 0], [9, 0, 0], [0, 0, 18]], [9, 0, 3]),
+        ([[9, 0, 0], [9, 0, 0], [0, 0, 3]], [7, 0, 0]),
+    ],
+)
+def test_a_medoid_takes_the_energy_of_its_days(tmp_path, days_kw, expected_kw):
+    kw = np.pad(days_kw, [(0, 0), (0, 21)]).ravel()
+    past = table(time=hours(len(kw), "2024-05-15"), kw=kw)
+    problem = bidding(tmp_path, {"path": "past.csv", "scenarios": 1}, prices=PRICES, past=past)
+    assert problem.demand.scenarios_kw == [[*expected_kw, *[0] * 21]]
+    assert f"the record's {sum(expected_kw)}.0 kWh" in notes(problem)
+
+
+def test_a_history_in_utc_of_another_season_needs_the_zone(tmp_path):
+    prices = PRICES.assign(time=hours(24, zone="Europe/Berlin"))
+
+    def past(start):
+        times = hours(72, start, zone="Europe/Berlin").tz_convert("UTC")
+        return table(time=times, kw=np.tile(RAMP, 3) % 7)
+
+    in_summer = bidding(tmp_path, "past.csv", prices=prices, past=past("2025-06-01"))
+    with pytest.raises(InputError, match=r"another season.*Set timezone"):
+        bidding(tmp_path, "past.csv", past=past("2025-01-01"))
+    in_winter = bidding(tmp_path, "past.csv", {"timezone": "Europe/Berlin"})
+    assert in_winter.demand.scenarios_kw == in_summer.demand.scenarios_kw == [list(RAMP % 7)]
+
+
+@pytest.mark.parametrize("names", [("low_kw", "high_kw"), ("cloudy", "90%")])
+def test_a_column_of_another_quantity_is_no_scenario(tmp_path, names):
+    few = table(time=hours(24), **{names[0]: 1, names[1]: 2}, temperature_c=20)
+    problem = bidding(tmp_path, {"path": "few.csv", "unit": "kW"}, prices=PRICES, few=few)
+    assert problem.demand.scenarios_kw == [[1] * 24, [2] * 24]
+    assert f"Columns used: {names[0]}, {names[1]}." in notes(problem)
+
+
+def test_depleted_batteries_may_be_given_by_state_of_charge(tmp_path):
+    def energies_kwh(entry, **files):
+        batteries = {"capacity_kwh": [60, 60, 80], "initial_energy_kwh": entry}
+        problem = load(tmp_path, "dispatch", {"batteries": batteries}, **files)
+        return problem.batteries.initial_energy_kwh
+
+    assert energies_kwh("empty.csv", empty="soc_percent\n20\n50\n50\n") == [12, 30, 40]
+    with pytest.raises(InputError, match=r"Remove batteries\.initial_energy_kwh\.unit"):
+        energies_kwh({"path": "empty.csv", "unit": "kWh"})
 
 
 def test_a_history_with_a_row_per_day(tmp_path):
@@ -81,6 +130,7 @@ def test_columns_are_scenarios_and_are_not_added_or_taken_for_hours(tmp_path):
         (HISTORY[HISTORY.index % 24 != 5], None, "on no day"),
         (HISTORY.assign(time=hours(120, zone="UTC")), None, "Set timezone"),
         (table(**{f"kw_{hour}": RAMP for hour in range(24)}), None, "with its time"),
+        (table(time=hours(24), low_kw=1, wind=2), None, '"wind" has no unit'),
         (table(time=hours(24), scenario=1, kw=1), None, "a column for each series"),
     ],
 )
@@ -134,7 +184,6 @@ def test_bids_from_the_epfl_log_and_ercot_prices(tmp_path, real_data):
     )
     rows = rows[(rows["date"] == "02/03/2021") & (rows["point"] == "HB_HOUSTON")]
     assert list(schedule["price_per_kwh"]) == pytest.approx(list(rows["price"] / 1000))
-    # With every day a scenario, their mean is the log's 60,442 kWh over its 223 days with data.
-    demand = bidding(tmp_path, {"path": log, "scenarios": 300}, prices=PRICES).demand
-    mean_kwh = np.dot(demand.probabilities, demand.scenarios_kw).sum()
+    # The ten scenarios keep the log's 60,442 kWh over its 223 days with data.
+    mean_kwh = schedule["expected_demand_kw"].sum()
     assert mean_kwh == pytest.approx(60_442 / 223, rel=1e-3)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from chargeplan.api import InputError, solve
-from tests.problems.folders import bays, hours, load, notes, table
+from tests.problems.folders import bays, bidding, hours, load, notes, table
 from tests.support import reference_file, succeeded
 
 PRICES = table(time=hours(4), price_per_mwh=[100, 200, 300, 100])
@@ -82,6 +82,9 @@ def test_series_that_part_are_refused(tmp_path, times, first_to_differ):
         (table(load_kwh=[1, 2, 3, 4]), None, 'unit of "load_kwh" is not clear'),
         (table(price_usd_per_kwh=[41, 52, 63, 44]), None, "looks like cents"),
         (table(time=hours(4), price_per_mwh=[None, 1, 2, 3]), None, "no usable value"),
+        (PRICES.assign(price_per_mwh=["5O", 1, 2, 3]), None, r"row 2: .* Correct it\.$"),
+        (PRICES.assign(time=hours(4).strftime("03/02/2026 %H:%M")), None, "day_first at the top"),
+        (pd.concat([PRICES, PRICES.assign(price_per_mwh=7)]), None, r"select\. Otherwise"),
         (table(time=hours(200), price_per_mwh=1), None, "date: 2025-06-17"),
         (table(time=hours(4), day_ahead_price=1, real_time_price=2), None, "each of day_ahead"),
     ],
@@ -137,7 +140,69 @@ def test_stamps_are_only_as_exact_as_the_input(tmp_path):
     night = ["22:00", "23:00", "00:00", "01:00"]
     clocked = bays(tmp_path, prices=table(time=night, price_per_mwh=[1, 2, 3, 4]))
     assert clocked.grid.price_per_kwh == [0.001, 0.002, 0.003, 0.004]
-    assert list(solve(clocked).tables["station"]["timestamp"]) == [*night[:2], "24:00", "25:00"]
+    assert list(solve(clocked).tables["station"]["timestamp"]) == night
+
+
+def test_tables_show_the_clock_past_midnight(tmp_path):
+    prices = PRICES.assign(time=hours(4, "2025-06-17 22:00"))
+    station = solve(bays(tmp_path, prices=prices)).tables["station"]
+    assert list(station["start"]) == ["22:00", "23:00", "00:00", "01:00"]
+    assert list(station["end"]) == ["23:00", "24:00", "01:00", "02:00"]
+
+
+def test_another_days_series_is_offered_a_date_that_works(tmp_path):
+    meter = table(time=hours(24, "2025-06-10"), kw=range(24))
+    with pytest.raises(InputError, match=r"set grid\.other_load_kw\.date to 2025-06-10"):
+        bays(tmp_path, grid=LOAD, prices=PRICES, load=meter)
+    grid = {"other_load_kw": {"path": "load.csv", "date": "2025-06-10"}}
+    assert bays(tmp_path, grid=grid).grid.other_load_kw == [0, 1, 2, 3]
+
+
+def test_no_unit_makes_a_load_of_a_temperature(tmp_path):
+    grid = {"other_load_kw": {"path": "load.csv", "unit": "kW"}}
+    with pytest.raises(InputError, match='"temperature_c" holds another quantity'):
+        bays(tmp_path, grid=grid, prices=PRICES, load=table(time=hours(4), temperature_c=20))
+
+
+def priced(folder, market, **files):
+    demand = {"scenarios_kw": [[1] * 4], "probabilities": [1]}
+    return bidding(folder, None, {"market": market, "demand": demand}, **files).market
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        table(time=hours(4), price_usd_per_mwh=400),
+        table(time=hours(4), price_per_mwh=400, currency="CHF"),
+        table(**{"price ($/MWh)": [400] * 4}),
+    ],
+)
+def test_currencies_are_not_mixed_unless_converted(tmp_path, other):
+    prices = table(time=hours(4), price_eur_per_mwh=50)
+    with pytest.raises(InputError, match=r"in EUR, and \S*other.csv gives .*(USD|CHF)"):
+        priced(tmp_path, {"shortage_price_per_kwh": "other.csv"}, prices=prices, other=other)
+    entry = {"path": "other.csv", "scale": 0.5, "currency": "EUR"}
+    assert priced(tmp_path, {"shortage_price_per_kwh": entry}).shortage_price_per_kwh == [0.2] * 4
+
+
+def test_a_selling_price_that_is_too_high_is_told_by_file_and_time(tmp_path):
+    market = {"shortage_price_per_kwh": "other.csv"}
+    other = PRICES.assign(price_per_mwh=[90, 200, 270, 100])
+    message = r"at 2025-06-17 02:00, .*prices.csv is 0.3, .*other.csv is 0.27.* to -0.03 or less"
+    with pytest.raises(InputError, match=message):
+        priced(tmp_path, market, prices=PRICES, other=other)
+    market["surplus_price_per_kwh"] = {"path": "prices.csv", "add_per_kwh": -0.03}
+    assert priced(tmp_path, market).surplus_price_per_kwh == [0.07, 0.17, 0.27, 0.07]
+
+
+def test_a_value_that_the_model_refuses_is_traced_to_its_file(tmp_path):
+    market = {"price_deviation_per_kwh": "other.csv"}
+    other = PRICES.assign(price_per_mwh=[1, -1, 1, 1])
+    with pytest.raises(InputError, match=r"other.csv, at 2025-06-17 01:00.*scale or add_per_kwh"):
+        priced(tmp_path, market, prices=PRICES, other=other)
+    top = {"bays": {"initial_soc": "fleet.csv"}}
+    with pytest.raises(InputError, match=r"comes from \S*fleet.csv, row 3"):
+        bays(tmp_path, top=top, fleet="soc\n0.1\n1.5\n")
 
 
 def test_values_for_each_bay(tmp_path):

@@ -38,8 +38,11 @@ def _stamped(
     table.insert(0, "timestamp", stamps.array)
     # These count from the first step, which after a clock change is not what the wall shows.
     for column in table.columns.intersection(["start", "end", "time", "arrival"]):
-        later = step_minutes if column == "end" else 0
-        table[column] = _wall_clock(starts[0], minutes + later)
+        if column == "end":
+            ends = _wall_clock(starts[0], minutes + step_minutes)
+            table[column] = ["24:00" if end == "00:00" else end for end in ends]
+        else:
+            table[column] = _wall_clock(starts[0], minutes)
     return table
 
 
@@ -65,5 +68,5 @@ def _moments(start: dt.datetime | dt.time | None, minutes: Floats) -> pd.Datetim
 
 
 def _wall_clock(start: dt.datetime | dt.time | None, minutes: Floats) -> list[str]:
-    shown = _moments(start, np.r_[0, minutes]).tz_localize(None)
-    return list(map(clock, (shown[1:] - shown[0].normalize()) / _MINUTE))
+    shown = _moments(start, minutes).tz_localize(None)
+    return list(map(clock, (shown - shown.normalize()) / _MINUTE))

@@ -8,11 +8,12 @@ import pandas as pd
 from chargeplan.errors import InputError
 from chargeplan.prices.market import mean_between
 from chargeplan.problems.keys import Quantity
-from chargeplan.problems.series import Series
-from chargeplan.problems.steps import Steps
+from chargeplan.problems.series import Series, has_dates
+from chargeplan.problems.steps import Steps, midnight
+from chargeplan.readers.parsing.zones import COMMON_ZONES
 from chargeplan.vectors import Floats
 
-_MINUTE, _HOUR = pd.Timedelta(minutes=1), pd.Timedelta(hours=1)
+_MINUTE, _HOUR, _DAY = pd.Timedelta(minutes=1), pd.Timedelta(hours=1), pd.Timedelta(days=1)
 _SET_ZONE = "Set timezone, at the top of the problem file, to the site's zone."
 
 
@@ -22,7 +23,8 @@ def on_steps(series: Series, steps: Steps, date: dt.date | None = None) -> Float
         require_one_clock(series.file.name, series.zone, steps)
         starts = steps.starts
     else:
-        starts = steps.starts_on(date, local_zone(series, steps))
+        zone = local_zone(series, steps, steps.starts_on(date, steps.zone)[:1])
+        starts = steps.starts_on(date, zone)
         if date != steps.date:
             series.file.note(f"{date} stands in for the day of the plan, hour by hour.")
     times = series.times
@@ -32,7 +34,7 @@ def on_steps(series: Series, steps: Steps, date: dt.date | None = None) -> Float
         raise InputError(f"{series.file.name}: {moment:%Y-%m-%d %H:%M} comes twice. {_SET_ZONE}")
     means = means_from(series, starts, steps.length)
     is_whole_file = date is None and not steps.is_picked
-    if is_whole_file and series.start_utc < steps.start_utc:
+    if is_whole_file and series.start_utc < steps.start_utc < series.end_utc:
         raise _reaches_beyond(series, steps, series.start_utc)
     if np.isnan(means).any():
         raise _lacks(series, steps, starts, np.isnan(means).any(axis=0), date)
@@ -64,12 +66,30 @@ def require_one_clock(name: str, zone: str | None, steps: Steps) -> None:
         )
 
 
-def local_zone(series: Series, steps: Steps) -> str | None:
-    """The zone in which the series' times of day mean what the plan's do."""
-    if series.knows_local_time == steps.knows_local_time:
+def local_zone(series: Series, steps: Steps, moments: pd.DatetimeIndex) -> str | None:
+    """The zone in which the series' times of day, at these moments, mean what the plan's do."""
+    if series.knows_local_time and steps.knows_local_time:
         return series.zone
     require_one_clock(series.file.name, series.zone, steps)
+    require_one_season(series.file.name, steps, moments)
     return steps.zone
+
+
+def require_one_season(name: str, steps: Steps, moments: pd.DatetimeIndex) -> None:
+    """UTC, or an offset from the plan's stamps, does not tell the site's clock in other months."""
+    if steps.knows_local_time and not str(steps.zone).startswith("Etc/"):
+        return
+    for zone in COMMON_ZONES:
+        start = steps.start_utc.tz_convert(zone)
+        fits = start.utcoffset() == steps.start_utc.tz_convert(steps.zone).utcoffset()
+        has_changed = any(
+            moment.utcoffset() != start.utcoffset() for moment in moments.tz_convert(zone)
+        )
+        if has_changed and (fits or not steps.knows_local_time):
+            raise InputError(
+                f"{name} has days in another season than the plan, and the stamps of "
+                f"{steps.set_by} do not tell whether the clocks changed between them. {_SET_ZONE}"
+            )
 
 
 def note_resampling(series: Series, used: pd.DataFrame, steps: Steps) -> None:
@@ -122,10 +142,10 @@ def _lacks(
     if steps.set_by != name and date is None:
         cause = f"does not line up with {steps.set_by}: it {cause}"
     if not series.start_utc <= moment < series.end_utc:
-        day = "date" if date is None else f"{series.file.setting}.date"
-        remedy = "Give every file the same times"
-        if steps.is_picked or date:
-            remedy = f"Add the rows, or set {day} to a day that it covers"
+        if date is None and steps.set_by == name:
+            remedy = "Add the rows, or set date to a day that it covers"
+        else:
+            remedy = f"Give it the times of the plan{_or_its_own_date(series, steps)}"
         return InputError(f"{name} {cause}. It runs from {first} to {last}. {remedy}.")
     is_skipped_hour = moment.hour <= 3 and is_missing.sum() * steps.length == _HOUR
     hint = " If the clocks went forward then, set timezone to the site's zone."
@@ -135,8 +155,29 @@ def _lacks(
 
 
 def _reaches_beyond(series: Series, steps: Steps, moment: pd.Timestamp) -> InputError:
+    remedy = f"Give every file the same times{_or_its_own_date(series, steps)}."
+    day = (midnight(steps.date, steps.zone), midnight(steps.date + _DAY, steps.zone))
+    is_whole_day = day == (steps.start_utc, steps.end_utc)
+    if is_whole_day and _covers(series, steps, steps.date):
+        remedy = (
+            "Give every file the same times, or set date, at the top of the problem file, to "
+            f"{steps.date} to take that day from longer files."
+        )
     return InputError(
         f"{series.file.name} does not line up with {steps.set_by}, which has no step at "
-        f"{steps.shown(moment)}. Give every file the same times, or set date, at the top of the "
-        "problem file, to take one day from longer files."
+        f"{steps.shown(moment)}. {remedy}"
     )
+
+
+def _or_its_own_date(series: Series, steps: Steps) -> str:
+    """The end of a remedy, if the file has a day that could serve as the plan's."""
+    first = series.start_utc.tz_convert(steps.zone).date()
+    for date in (steps.date, first, first + _DAY):
+        if has_dates(series.file) and _covers(series, steps, date):
+            return f", or set {series.file.setting}.date to {date} to take that day from it"
+    return ""
+
+
+def _covers(series: Series, steps: Steps, date: dt.date) -> bool:
+    starts = steps.starts_on(date, steps.zone)
+    return bool(series.start_utc <= starts[0] and starts[-1] + steps.length <= series.end_utc)

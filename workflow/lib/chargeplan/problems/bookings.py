@@ -7,7 +7,7 @@ import pandas as pd
 
 from chargeplan.errors import InputError
 from chargeplan.models.exchange.problem import Battery
-from chargeplan.problems.alignment import require_one_clock
+from chargeplan.problems.alignment import require_one_clock, require_one_season
 from chargeplan.problems.entries import ReserveEntry
 from chargeplan.problems.files import NamedFile
 from chargeplan.problems.keys import Shape
@@ -19,6 +19,8 @@ _LONGEST_DAY = pd.Timedelta(hours=25)
 
 
 def first_date(file: NamedFile) -> dt.date | None:
+    if file.own_date:
+        return file.own_date
     earliest = _read(file, file.entry.timezone)["date"].min()
     return dt.date.fromisoformat(earliest) if earliest else None
 
@@ -37,10 +39,16 @@ def customers(file: NamedFile, steps: Steps, battery: Battery) -> list[dict[str,
     rows = _in_plan(file, steps, may_be_at_end=False)
     socs = rows["soc"] if "soc" in rows else 1 - rows["needed_kwh"] / battery.capacity_kwh
     if battery.is_too_low(least := socs.min()):
+        row = rows.loc[socs.idxmin()]
+        cause = f"arrives at {least:.1%}, which is emptier than a battery may be"
+        if "needed_kwh" in rows:
+            cause = (
+                f"needs {row['needed_kwh']:g} kWh, but a battery of {battery.capacity_kwh:g} kWh "
+                f"may give only {battery.capacity_kwh * battery.max_depth_of_discharge:g}"
+            )
         key = f"max_depth_of_discharge to {1 - least:g}" if least >= 0 else "capacity_kwh"
         raise InputError(
-            f"{rows['place'][socs.idxmin()]}: this customer arrives at {least:.1%}, which is "
-            f"emptier than a battery may be. Correct the row, or raise battery.{key}."
+            f"{row['place']}: this customer {cause}. Correct the row, or raise battery.{key}."
         )
     columns = {
         "arrival_minute": rows["elapsed_minutes"],
@@ -52,8 +60,10 @@ def customers(file: NamedFile, steps: Steps, battery: Battery) -> list[dict[str,
 
 
 def _read(file: NamedFile, zone: str | None) -> pd.DataFrame:
-    read = read_arrivals if file.key.shape is Shape.CUSTOMERS else read_bookings
-    return read(file.entry.model_copy(update={"timezone": zone}), file.setting)
+    entry = file.entry.model_copy(update={"timezone": zone})
+    if file.key.shape is Shape.CUSTOMERS:
+        return read_arrivals(entry, file.setting, refuse_blanks=True)
+    return read_bookings(entry, file.setting)
 
 
 def _in_plan(file: NamedFile, steps: Steps, may_be_at_end: bool) -> pd.DataFrame:
@@ -63,17 +73,23 @@ def _in_plan(file: NamedFile, steps: Steps, may_be_at_end: bool) -> pd.DataFrame
     is_stated = "stated_utc" in rows and rows["stated_utc"].notna().all()
     if not steps.knows_local_time and not is_stated:
         require_one_clock(file.name, file.entry.timezone, steps)
+    if file.own_date:
+        rows = _moved_to_plan(file, rows, steps, file.own_date)
     moments = _moments(file, rows, steps, zone if steps.zone else None)
     if file.entry.stamps == "end":
         moments -= pd.Timedelta(seconds=1)
     is_inside = moments.between(
         steps.start_utc, steps.end_utc, inclusive="both" if may_be_at_end else "left"
     )
-    if not is_inside.any() or not (is_inside.all() or steps.is_picked):
+    may_hold_other_days = steps.is_picked or file.own_date is not None
+    if not is_inside.any() or not (is_inside.all() or may_hold_other_days):
         row = moments[~is_inside].idxmin()
-        remedy = "Correct the row, or set date to the day to plan."
-        if steps.is_picked:
-            remedy = "No row lies in that day. Give its bookings, or change date."
+        if file.own_date:
+            raise InputError(
+                f"{file.name}: no row lies in the hours of the plan on {file.own_date}. Set "
+                f"{file.setting}.date to a day that has some."
+            )
+        remedy = _remedy(file, steps, moments[row], is_inside.any(), rows["date"][row] != "")
         raise InputError(
             f"{rows['place'][row]} does not line up with {steps.set_by}: "
             f"{steps.shown(moments[row])} is outside the steps from "
@@ -82,6 +98,37 @@ def _in_plan(file: NamedFile, steps: Steps, may_be_at_end: bool) -> pd.DataFrame
     if not is_inside.all():
         file.note(f"{is_inside.sum():,} of its {len(rows):,} rows lie in the planned day.")
     return rows.assign(elapsed_minutes=(moments - steps.start_utc) / _MINUTE)[is_inside]
+
+
+def _moved_to_plan(
+    file: NamedFile, rows: pd.DataFrame, steps: Steps, date: dt.date
+) -> pd.DataFrame:
+    """By whole days and at the same times of day, so that `date` becomes the plan's."""
+    if (rows["date"] == "").any():
+        raise InputError(f"{file.name}: it has no dates. Remove {file.setting}.date.")
+    if date == steps.date:
+        return rows
+    if steps.zone and "stated_utc" in rows and not file.entry.timezone:
+        require_one_season(file.name, steps, steps.starts_on(date, steps.zone)[:1])
+    file.note(f"{date} stands in for the day of the plan, hour by hour.")
+    dates = pd.to_datetime(rows["date"]) + (steps.date - date)
+    rows = rows.drop(columns="stated_utc", errors="ignore")
+    return rows.assign(date=dates.dt.strftime("%Y-%m-%d"))
+
+
+def _remedy(
+    file: NamedFile, steps: Steps, stray: pd.Timestamp, are_others_inside: bool, has_date: bool
+) -> str:
+    """For a row at the moment `stray`, which is outside the plan."""
+    key = f"{file.setting}.date"
+    if has_date and are_others_inside:
+        return f"Correct the row, or set {key} to {steps.date} to leave out the rows outside it."
+    start, clock = (m.tz_convert(steps.zone).tz_localize(None) for m in (steps.start_utc, stray))
+    days, into_plan = divmod(clock - start, _DAY)
+    if has_date and into_plan < steps.end_utc - steps.start_utc:
+        date = steps.date + dt.timedelta(days=days)
+        return f"Give the rows of the planned day, or set {key} to {date} to take that day from it."
+    return "Correct or remove the row."
 
 
 def _moments(file: NamedFile, rows: pd.DataFrame, steps: Steps, zone: str | None) -> pd.Series:

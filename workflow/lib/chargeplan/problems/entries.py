@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from chargeplan.money import Currency
 from chargeplan.readers.sources import SessionSource, TableSource, Timezone
 from chargeplan.schema import NonNegative, Number, Strict
 
@@ -21,6 +22,11 @@ class Frame(Strict):
     """Whether 01/02/2024 is 1 February, in every file that is not told otherwise."""
 
 
+class DatedEntry(TableSource):
+    date: Date | None = None
+    """The day to take from this file, by the clock, where it is not the plan's."""
+
+
 class Entry(TableSource):
     column: str | None = None
     """The header of the values, where the file has several columns of them."""
@@ -28,14 +34,15 @@ class Entry(TableSource):
     """Every value is multiplied by this."""
 
 
-class SeriesEntry(Entry):
-    date: Date | None = None
-    """The day to take from this file, by the clock, where it is not the plan's."""
+class SeriesEntry(Entry, DatedEntry):
+    """A value for each step."""
 
 
 class PriceEntry(SeriesEntry):
     add_per_kwh: Number = 0.0
     """Added to every price, after `scale`."""
+    currency: Currency | None = None
+    """The currency that `scale` converts the prices to. By default it is the file's."""
 
 
 class ScenarioEntry(SeriesEntry, SessionSource):
@@ -47,7 +54,7 @@ class ScenarioEntry(SeriesEntry, SessionSource):
     """The days of a history or a log to choose from."""
 
 
-class SwapEntry(TableSource):
+class SwapEntry(DatedEntry):
     column: str | None = None
     """The header of the counts of batteries."""
 

@@ -28,7 +28,7 @@ _ENTRIES: dict[Shape, type[TableSource]] = {
     Shape.PER_ITEM: entries.Entry,
     Shape.SWAPS: entries.SwapEntry,
     Shape.SWAPS_AND_RESERVE: entries.ReserveEntry,
-    Shape.CUSTOMERS: TableSource,
+    Shape.CUSTOMERS: entries.DatedEntry,
 }
 
 
@@ -53,6 +53,8 @@ class NamedFile:
     """Whether the user gave a path alone."""
     cache: Cache
     notes: list[str] = field(default_factory=list)
+    currencies: set[str] = field(default_factory=set)
+    """Those that its prices may be in, once they are read. A "$" leaves several."""
 
     @property
     def name(self) -> str:
@@ -60,7 +62,7 @@ class NamedFile:
 
     @property
     def own_date(self) -> dt.date | None:
-        return self.entry.date if isinstance(self.entry, entries.SeriesEntry) else None
+        return self.entry.date if isinstance(self.entry, entries.DatedEntry) else None
 
     @cached_property
     def figures(self) -> Figures:

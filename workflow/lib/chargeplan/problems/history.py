@@ -18,7 +18,7 @@ from chargeplan.problems.steps import Steps, midnight
 from chargeplan.readers.parsing.vocabulary import means
 from chargeplan.readers.plain.units import unit_in
 from chargeplan.readers.sessions import read_sessions
-from chargeplan.scenarios import representative_days
+from chargeplan.scenarios import Representatives, representative_days
 from chargeplan.vectors import Floats
 
 _HOUR, _DAY = pd.Timedelta(hours=1), pd.Timedelta(days=1)
@@ -35,7 +35,7 @@ class History:
     """Of a charging log. Meter data has none."""
 
     def scenarios(self, steps: Steps) -> tuple[Floats, Floats]:
-        """The most representative days on the plan's times of day, and their probabilities."""
+        """Representative days that keep the record's mean energy, and their probabilities."""
         if self.sessions is None:
             series = self._metered()
             note_resampling(series, series.times, steps)
@@ -43,11 +43,20 @@ class History:
             series = _logged_load(self.file, self.file.noted(self.sessions), steps)
         days = self._whole_days(series, steps)
         chosen = representative_days(days, min(self.entry.scenarios, len(days)))
+        days_kw = days.to_numpy()
+        scenarios_kw = with_energy_of_groups(days_kw, chosen)
         self.file.note(
             f"{len(chosen.rows)} scenario(s) stand for its {len(days):,} day(s): "
             f"{listing(days.index[chosen.rows], 12)}."
         )
-        return days.to_numpy()[chosen.rows], chosen.weights
+        if not np.allclose(scenarios_kw, days_kw[chosen.rows]):
+            medoids_kwh = chosen.weights @ days_kw[chosen.rows].mean(axis=1) * steps.hours
+            self.file.note(
+                "Each was moved towards the mean of the days that it stands for, until it had "
+                f"their energy. They now average the record's {days_kw.mean() * steps.hours:,.1f} "
+                f"kWh, in place of {medoids_kwh:,.1f}."
+            )
+        return scenarios_kw, chosen.weights
 
     def _metered(self) -> Series:
         try:
@@ -61,7 +70,8 @@ class History:
             ) from None
 
     def _whole_days(self, series: Series, steps: Steps) -> pd.DataFrame:
-        zone = local_zone(series, steps)
+        recorded = pd.date_range(series.start_utc, series.end_utc, inclusive="left")
+        zone = local_zone(series, steps, recorded)
         first, last = (series.times["start_utc"].iloc[i].tz_convert(zone).date() for i in (0, -1))
         dates = pd.date_range(first, last)
         wanted = dates[dates.day_of_week.isin(_DAYS_OF_WEEK[self.entry.day_type])].date
@@ -85,6 +95,21 @@ class History:
         if counts := [f"{count:,} {reason}" for reason, count in left_out.items() if count]:
             self.file.note(f"Days not used: {listing(counts)}.")
         return days
+
+
+def with_energy_of_groups(days_kw: Floats, chosen: Representatives) -> Floats:
+    """Each medoid, moved towards its group's mean day until it has that day's energy.
+
+    The medoid of spiky days is a quiet one. It is raised only in the steps where it is below the
+    mean day, or else lowered only where it is above, so no value passes both of them.
+    """
+    scenarios_kw = days_kw[chosen.rows].astype(float)
+    for group, scenario_kw in enumerate(scenarios_kw):
+        gap_kw = days_kw[chosen.labels == group].mean(axis=0) - scenario_kw
+        room_kw = gap_kw.clip(min=0) if gap_kw.sum() > 0 else gap_kw.clip(max=0)
+        if room_kw.any():
+            scenario_kw += room_kw * gap_kw.sum() / room_kw.sum()
+    return scenarios_kw
 
 
 def history_in(file: NamedFile) -> History | None:

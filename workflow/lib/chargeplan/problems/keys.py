@@ -106,6 +106,15 @@ KEYS = {
 }
 """The first of a model's keys sets its count of steps. Those of `sizing` are in each day."""
 
+PRICE_CEILINGS = {
+    "market.surplus_price_per_kwh": (
+        "market.day_ahead_price_per_kwh",
+        "market.shortage_price_per_kwh",
+    ),
+    "market.real_time_sell_price_per_kwh": ("market.real_time_buy_price_per_kwh",),
+}
+"""Each selling price, and the buying prices that its model lets it pass in no step."""
+
 
 def names_a_file(value: object) -> bool:
     """Other text is left to the model, which takes "1e3" and explains what is wrong with "20%"."""

@@ -1,7 +1,6 @@
 """Read a file's values through time, with the reader that suits its key and its layout."""
 
 import datetime as dt
-import re
 from dataclasses import dataclass
 
 import pandas as pd
@@ -9,18 +8,17 @@ import pandas as pd
 from chargeplan.errors import InputError, listing
 from chargeplan.problems.files import NamedFile
 from chargeplan.problems.keys import Quantity, Shape
-from chargeplan.problems.units import converted
+from chargeplan.problems.units import converted, currencies_of, other_quantity, require_its_quantity
 from chargeplan.readers.load import read_load
 from chargeplan.readers.parsing.headers import header_named
 from chargeplan.readers.parsing.series import hours_of
 from chargeplan.readers.parsing.table import NoHeader
 from chargeplan.readers.parsing.vocabulary import means, words
-from chargeplan.readers.plain.units import MONEY
+from chargeplan.readers.plain.units import MONEY, unit_above, unit_in
 from chargeplan.readers.prices import read_prices
 from chargeplan.readers.sources import TableSource
 
 _READ_BY_KIND = (Quantity.PRICE, Quantity.LOAD, Quantity.POWER)
-_OF_PRICES = re.compile(r"(?i)price|preis|prix|prijs|(?:per|/)[ _]?[km]wh")
 _LOST = ("no value", "an impossible value", "a far-off date")
 _HOURS_IN_A_YEAR = (8760, 8784)
 
@@ -74,19 +72,34 @@ def read_by_kind(file: NamedFile) -> Series:
     if file.key.quantity is Quantity.PRICE:
         table = file.read(read_prices, _with_its_column(file))
         values = table[["price_per_mwh"]] / 1000
+        file.currencies.update(currencies_of(file, _money_text(file, table)))
     else:
         table = file.read(read_load, _with_its_column(file))
         values = table[["load_kw"]]
-        if _OF_PRICES.search(header := table.attrs.get("columns", {}).get("value", "")):
-            raise InputError(
-                f'{file.name}: "{header}" holds prices, and {file.setting} is a power. Name the '
-                "right file, or correct the header."
-            )
+    require_its_quantity(file, _header_read(table))
     if "columns" in table.attrs and file.is_plain and len(file.figures.headers) > 1:
         file.note(f'"{table.attrs["columns"]["value"]}" gives {file.setting}.')
     lost_rows = sum(table.attrs["dropped"].get(reason, 0) for reason in _LOST)
     times = table[["start_utc", "end_utc"]]
     return Series(file, times, values, table.attrs["timezone"], lost_rows)
+
+
+def _header_read(table: pd.DataFrame) -> str:
+    """Empty for a market's or a meter's own layout."""
+    return str(table.attrs.get("columns", {}).get("value", ""))
+
+
+def _money_text(file: NamedFile, table: pd.DataFrame) -> str:
+    """The reader names only the commonest currencies."""
+    if currency := table.attrs.get("currency"):
+        return str(currency)
+    header = _header_read(table)
+    if not file.is_plain or header not in file.figures.headers:
+        return header
+    cells = file.figures.table.cells
+    units = [cells[other].iloc[0] for other in cells if means(other, "unit")]
+    title = unit_above(file.figures.table, of_prices=True)
+    return " ".join([header, cells[header].iloc[0].strip("0123456789.,-"), *units, title])
 
 
 def read_columns(file: NamedFile, date: dt.date | None = None, zone: str | None = None) -> Series:
@@ -108,11 +121,24 @@ def value_headers(file: NamedFile) -> list[str]:
         )
     if file.key.shape is Shape.PER_STEP or file.chosen_header or not figures.headers:
         return [file.value_header()]
-    summaries = [h for h in figures.headers if means(h, "total mean") or "actual" in words(h)]
-    headers = [h for h in figures.headers if h not in summaries] or figures.headers
-    if unused := figures.unused_headers + [h for h in summaries if h not in headers]:
+    alike = [h for h in figures.headers if not other_quantity(file, h)] or figures.headers
+    headers = [h for h in alike if not means(h, "total mean") and "actual" not in words(h)] or alike
+    if file.key.shape is Shape.SCENARIOS:
+        _require_units_on_all_or_none(file, headers)
+    if unused := figures.unused_headers + [h for h in figures.headers if h not in headers]:
         file.note(f"Columns not used: {listing(unused, 8)}.")
+    file.note(f"Columns used: {listing(headers, 8)}.")
     return headers
+
+
+def _require_units_on_all_or_none(file: NamedFile, headers: list[str]) -> None:
+    """Beside columns that state a power, one that does not may hold anything."""
+    bare = [header for header in headers if not unit_in(file.figures.unit_text(header))]
+    if 0 < len(bare) < len(headers):
+        raise InputError(
+            f'{file.name}: "{bare[0]}" has no unit, though other columns do. If it is a scenario, '
+            "put its unit in its header. If not, remove the column."
+        )
 
 
 def _with_its_column(file: NamedFile) -> TableSource:

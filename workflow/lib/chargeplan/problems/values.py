@@ -1,5 +1,6 @@
 """What each named file gives its key, as the plain numbers of a problem."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -11,7 +12,7 @@ from chargeplan.problems.alignment import on_steps
 from chargeplan.problems.contents import Contents, Part
 from chargeplan.problems.entries import Entry, PriceEntry
 from chargeplan.problems.files import NamedFile
-from chargeplan.problems.keys import Quantity, Shape
+from chargeplan.problems.keys import KEYS, PRICE_CEILINGS, Quantity, Shape
 from chargeplan.problems.series import read_columns
 from chargeplan.problems.steps import Steps
 from chargeplan.schema import validate
@@ -32,7 +33,7 @@ def values_of(
     if shape in (Shape.SWAPS, Shape.SWAPS_AND_RESERVE):
         return {name: bookings.swap_counts(file, steps)}
     if shape is Shape.PER_ITEM:
-        return {name: _adjusted(file, lists.per_item(file)).tolist()}
+        return {name: _adjusted(file, lists.per_item(file, file.key.holder(part.content))).tolist()}
     if shape is Shape.SCENARIOS:
         return _scenarios(file, part, contents, steps)
     if part.model == "exchange":
@@ -44,6 +45,66 @@ def values_of(
     if file.key.quantity is Quantity.POWER:
         rows = _not_below_zero(file, rows, steps)
     return {name: (rows[0] if shape is Shape.PER_STEP else rows).tolist()}
+
+
+def require_prices_in_order(part: Part, steps: Steps) -> None:
+    """The model refuses the same, but knows no files and no times."""
+    files = {file.key.path: file for file in part.files}
+    prices = {
+        key.path: values
+        for key in KEYS[part.model]
+        if key.quantity is Quantity.PRICE
+        and (values := lists.as_numbers(key.value(part.content))) is not None
+        and len(values) == steps.count
+        and np.isfinite(values).all()
+    }
+
+    def told(path: str, step: int) -> str:
+        origin = f" from {files[path].name}" if path in files else ""
+        return f"{path}{origin} is {prices[path][step]:g}"
+
+    for selling in prices.keys() & PRICE_CEILINGS.keys():
+        excesses = {
+            buying: prices[selling] - prices[buying]
+            for buying in PRICE_CEILINGS[selling]
+            if buying in prices and (selling in files or buying in files)
+        }
+        buying = max(excesses, key=lambda path: excesses[path].max(), default=None)
+        if buying is None or (excess := excesses[buying]).max() <= 0:
+            continue
+        step = int(excess.argmax())
+        if _differ_in_unit(files.get(selling), files.get(buying)):
+            remedy = "They read one file with different units. Give both the same unit."
+        elif selling in files:
+            remedy = _shifted(files[selling], -excess[step])
+        else:
+            remedy = _shifted(files[buying], excess[step])
+        raise InputError(
+            f"at {steps.shown(steps.starts[step])}, {told(selling, step)}, and "
+            f"{told(buying, step)}. Buying energy only to sell it back would pay, in "
+            f"{(excess > 0).sum():,} step(s) and most in this one. {remedy}"
+        )
+
+
+def _differ_in_unit(one: NamedFile | None, other: NamedFile | None) -> bool:
+    if one is None or other is None:
+        return False
+    is_one_column = (one.entry.path, one.entry.columns) == (other.entry.path, other.entry.columns)
+    return is_one_column and one.entry.unit != other.entry.unit
+
+
+def _shifted(file: NamedFile, change_per_kwh: float) -> str:
+    """The remedy that moves every price of a file by at least this much."""
+    assert isinstance(file.entry, PriceEntry)
+    needed = file.entry.add_per_kwh + change_per_kwh
+    if change_per_kwh < 0:
+        amount = f"{math.floor(round(needed * 1e4, 6)) / 1e4:.10g} or less"
+    else:
+        amount = f"{math.ceil(round(needed * 1e4, 6)) / 1e4:.10g} or more"
+    remedy = f"Correct the prices, or set {file.setting}.add_per_kwh to {amount}."
+    if file.entry.scale != 1:
+        remedy += " Check its scale too, which moves a negative price the other way."
+    return remedy
 
 
 def _by_step(file: NamedFile, contents: Contents, steps: Steps) -> Floats:
@@ -71,7 +132,7 @@ def _scenarios(file: NamedFile, part: Part, contents: Contents, steps: Steps) ->
     else:
         rows_kw = _by_step(file, contents, steps)
         weights = np.full(len(rows_kw), 1 / len(rows_kw))
-        file.note(f"Its {len(rows_kw):,} column(s) of values are the scenarios.")
+        file.note(f"It gives {len(rows_kw):,} scenario(s), a column each.")
     scenarios = {file.key.name: _not_below_zero(file, rows_kw, steps).tolist()}
     return scenarios if has_weights else scenarios | {"probabilities": weights.tolist()}
 

@@ -6,20 +6,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from chargeplan.errors import InputError
+from chargeplan.errors import InputError, listing
 from chargeplan.readers.parsing.cells import MISSING, Kind, has_clock, kind_of
 from chargeplan.readers.parsing.headers import Rule, has_named_column, named_columns, only
 from chargeplan.readers.parsing.numbers import parse_numbers
 from chargeplan.readers.parsing.reading import Reading
 from chargeplan.readers.parsing.stamps import join_date_and_time, parse_stamps
 from chargeplan.readers.parsing.table import Layout, RawTable, joined
-from chargeplan.readers.parsing.vocabulary import means, words
+from chargeplan.readers.parsing.vocabulary import means, pattern_of, words
 from chargeplan.readers.parsing.zones import by_offset
 from chargeplan.readers.sources import TableSource
 
 _ARRIVING = "arrive start initial"
 _LEAVING = "leave end target"
-_NOT_A_MOMENT = f"{_LEAVING} soc level kwh wh energy duration waiting zone kind"
+_NOT_A_MOMENT = f"{_LEAVING} soc level kwh wh energy duration waiting zone kind cancelled"
 _MEANINGS = {
     "arrival": Rule(f"{_ARRIVING} time minutes hour", _ARRIVING, _NOT_A_MOMENT),
     "date": Rule("date", _ARRIVING, f"{_NOT_A_MOMENT} time minutes hour weekday"),
@@ -28,24 +28,31 @@ _MEANINGS = {
     "cycles": Rule("cycles"),
     "customer": Rule("customer name id vehicle", "customer name", "station site"),
     "station": Rule("station site"),
+    "status": Rule("status", never="cancelled soc level"),
+    "cancelled": Rule("cancelled", never="cost"),
 }
 _BOOKING_MEANINGS = _MEANINGS | {
-    "count": Rule("count", never="id soc level kw kwh time date cycles"),
+    "count": Rule("count", never="id soc level kw kwh time date cycles status cancelled"),
 }
 _CHARGES = ["soc", "needed_kwh"]
 _UNITS = {"fraction": 1, "percent": 100}
+_YES = ("yes", "y", "true", "1", "x", "ja", "oui", "si")
+_NO = ("no", "n", "false", "0", "nein", "non", "nee")
 _ANY_DATE = "2000-01-01"
 _DATED = r"(?i)\d[-/.]\w+[-/.]\d|\d{4}"
 _PADDING_DATE = r"^(?:1899|1900)\S+[ T]"
 _MINUTES_PER_DAY = 1440
 
 
-def read_arrivals(source: TableSource, setting: str = "inputs.arrivals") -> pd.DataFrame:
+def read_arrivals(
+    source: TableSource, setting: str = "inputs.arrivals", *, refuse_blanks: bool = False
+) -> pd.DataFrame:
     """A row per customer, in file order.
 
     The columns are `date` (empty if the file has none), `minute` of the local clock, `soc` or
     else `needed_kwh`, `cycles`, `customer`, and `place`, which names the row for later messages.
-    If any stamp states its offset, `stated_utc` holds those moments.
+    If any stamp states its offset, `stated_utc` holds those moments. Cancelled rows are dropped,
+    and so are those with no station, time or charge, unless `refuse_blanks`.
     """
     reading = Reading(source, setting)
     layout = Layout(
@@ -53,14 +60,17 @@ def read_arrivals(source: TableSource, setting: str = "inputs.arrivals") -> pd.D
         f'"arrival" and "soc", or name them in {setting}.columns.',
         lambda cells: _is_header(cells, source),
     )
-    rows, columns = _timed_rows(reading, source, layout, _MEANINGS)
+    rows, columns = _timed_rows(reading, source, layout, _MEANINGS, refuse_blanks)
     table = columns.table
     rows = rows.join(_charge(columns))
     rows["cycles"] = columns.amounts("cycles").fillna(0) if columns.find("cycles") else 0.0
     names = columns.find("customer")
     rows["customer"] = table.cells[names[0]] if names else ""
     rows["place"] = [table.place(row) for row in rows.index]
-    rows = rows[reading.drop("no state of charge", rows.filter(_CHARGES).isna().all(axis=1))]
+    has_no_charge = rows.filter(_CHARGES).isna().all(axis=1)
+    if refuse_blanks:
+        _refuse_blank(table, has_no_charge, "state of charge or kWh needed")
+    rows = rows[reading.drop("no state of charge", has_no_charge)]
     if rows.empty:
         raise InputError(
             f"{reading.name}: no row has both an arrival time and a state of charge. Fill them in."
@@ -76,7 +86,7 @@ def read_bookings(source: TableSource, setting: str) -> pd.DataFrame:
         f"{setting}.columns as arrival and count.",
         lambda cells: _is_header_of_bookings(cells, source),
     )
-    rows, columns = _timed_rows(reading, source, layout, _BOOKING_MEANINGS)
+    rows, columns = _timed_rows(reading, source, layout, _BOOKING_MEANINGS, refuse_blanks=True)
     if rows.empty:
         raise InputError(f"{reading.name}: no row has a time. Fill them in.")
     rows["count"] = _counts(columns, reading)
@@ -85,22 +95,69 @@ def read_bookings(source: TableSource, setting: str) -> pd.DataFrame:
 
 
 def _timed_rows(
-    reading: Reading, source: TableSource, layout: Layout, meanings: Mapping[str, Rule]
+    reading: Reading,
+    source: TableSource,
+    layout: Layout,
+    meanings: Mapping[str, Rule],
+    refuse_blanks: bool,
 ) -> tuple[pd.DataFrame, "_Columns"]:
     """The moments of one station's rows, and those rows' cells."""
     table = joined(reading.tables(layout))
     columns = _Columns(table, source, reading.setting, meanings)
+    table = table.where(reading.drop("cancelled", _is_cancelled(columns, reading)))
+    if table.cells.empty and reading.dropped["cancelled"]:
+        raise InputError(f"{reading.name}: every row is cancelled. Give at least one that is not.")
+    columns = replace(columns, table=table)
     if source.select or columns.find("station"):
         stations = table.cells[columns.one("station")]
         wanted = reading.choose(list(stations[stations != ""].unique()), source.select, "station")
+        if refuse_blanks:
+            _refuse_blank(table, stations == "", "station")
         named = reading.drop("no station", stations == "")
         is_wanted = named & (stations.str.lower() == wanted.lower())
         columns = replace(columns, table=table.where(is_wanted))
 
     rows = _moments(columns, reading)
+    if refuse_blanks:
+        _refuse_blank(table, rows["minute"].isna(), "time")
     # Totals and footnotes have no time, and must not sway the reading of the other columns.
     rows = rows[reading.drop("no arrival time", rows["minute"].isna())]
     return rows, replace(columns, table=table.where(table.cells.index.isin(rows.index)))
+
+
+def _is_cancelled(columns: "_Columns", reading: Reading) -> pd.Series:
+    """By a status such as "cancelled", or by a mark in a column that is headed so."""
+    cells = columns.table.cells
+    is_cancelled = pd.Series(False, cells.index)
+    for header in columns.find("cancelled"):
+        marks = cells[header].str.lower()
+        is_marked = marks.isin(_YES) | marks.str.contains(_DATED) | _is_word_for_cancelled(marks)
+        is_unclear = ~is_marked & ~marks.isin([*MISSING, *_NO])
+        columns.refuse(cells[header], is_unclear, "is unclear. Write yes or no.")
+        is_cancelled |= is_marked
+    known = {header for meaning in columns.meanings for header in columns.find(meaning)}
+    unnamed = [h for h in cells if h not in known and _is_word_for_cancelled(cells[h]).any()]
+    statuses = [cells[header] for header in [*columns.find("status"), *unnamed]]
+    for status in statuses:
+        texts = [text for text in status.unique() if means(text, "cancelled")]
+        is_cancelled |= status.isin([t for t in texts if not {"not", "nicht"} & set(words(t))])
+    for status in statuses:
+        if kept := [text for text in status[~is_cancelled].unique() if text]:
+            reading.notes.append(f'Rows are kept whose "{status.name}" is: {listing(kept, 8)}.')
+    return is_cancelled
+
+
+def _is_word_for_cancelled(cells: pd.Series) -> pd.Series:
+    texts = cells.str.lower().str.replace("[-_]", " ", regex=True)
+    return texts.str.fullmatch(f"(?:{pattern_of('cancelled')})").astype(bool)
+
+
+def _refuse_blank(table: RawTable, is_blank: pd.Series, lacking: str) -> None:
+    """A total, or a line that is ruled under the rows, is no booking."""
+    for row in is_blank.index[is_blank]:
+        cells = [cell for cell in table.cells.loc[row] if words(cell)]
+        if cells and not any(means(cell, "total") for cell in cells):
+            raise table.fault(row, f"it has no {lacking}. Fill it in, or remove the row.")
 
 
 def _is_header_of_bookings(cells: list[str], source: TableSource) -> bool:

@@ -118,8 +118,10 @@ def _unit(reading: Reading, source: TableSource, header: str, text: str) -> str:
 
 
 def _doubt_cents(reading: Reading, text: str, usual: float) -> None:
-    doubt = f"The usual price is {usual:,.4g} per kWh, which looks like cents."
-    remedy = f"Set {reading.setting}.unit to cents_per_kwh, or to per_kwh if it is right."
+    doubt = f"The usual price is {usual:,.4g} per kWh, which looks like cents, or a price per MWh."
+    remedy = (
+        f"Set {reading.setting}.unit to cents_per_kwh or per_mwh, or to per_kwh if it is right."
+    )
     if means(text, "usd eur gbp dollar"):
         raise InputError(f"{reading.name}: {doubt[0].lower()}{doubt[1:]} {remedy}")
     if not means(text, "other_money"):

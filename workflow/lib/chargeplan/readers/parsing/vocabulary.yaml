@@ -175,6 +175,7 @@ other_quantity:
   en: gas water therms ccf m3 m2 volt* v amp* hz frequency *temp temperature* co2 gco2* ghg
     self_consum* emission* savings percent irradiance ghi dni dhi mileage km miles
   other: "*temperatu* spannung tension gaz autocons* eigenverbrauch* eigendeckung"
+weather: {en: wind_speed humidity cloud_cover pressure rainfall precipitation radiation celsius}
 soc: {en: soc so_c, de: ladezustand}
 level: {en: charge level}
 battery: {en: battery, other: batterie batterij bateria batteria}
@@ -233,6 +234,10 @@ name: {en: name, other: nom naam nombre nome navn namn nimi}
 id: {en: id pk uid number no nr ref code, other: nummer numero}
 session: {en: session transaction event cdr, other: "*vorgang sessie sesion sessao sessione"}
 kind: {en: type reason status flag quality by, other: typ tipo estado stato qualitat}
+status: {en: status =state, other: "*status statut etat estado stato"}
+cancelled:
+  en: cancelled canceled =cancel =cancellation no_show void voided withdrawn rejected deleted
+  other: storniert =storno abgesagt annule annulee geannuleerd cancelad* anulad* annullat* avbokad
 
 months:
   en: january february march april may june july august september october november december
