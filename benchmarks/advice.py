@@ -37,7 +37,7 @@ NO_PV: Plain = {"pv": {"max_kw": 0}}
 
 
 def _settings(section: Plain) -> SiteSettings:
-    return load_config({"site": section}).site
+    return dict(load_config({"site": section}))["site"]
 
 
 def _battery(per_kwh: float, per_kw: float) -> Plain:

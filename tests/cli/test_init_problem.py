@@ -2,9 +2,11 @@
 
 import pandas as pd
 import pytest
+from matplotlib.text import Text
 
 from chargeplan import api
 from chargeplan.cli.main import main
+from chargeplan.report import plotting
 
 DECISIONS = {
     "bidding": "bid_kw",
@@ -41,3 +43,17 @@ def test_a_plan_never_overwrites_an_input(tmp_path, capsys):
     assert main(["solve", str(problem), "--out", str(tmp_path)]) == 1
     assert "would overwrite the input" in capsys.readouterr().err
     assert prices.read_text() == before
+
+
+def test_money_and_hours_are_shown_as_the_files_give_them(tmp_path, capsys, monkeypatch):
+    figures = []
+    monkeypatch.setattr(plotting, "save_figure", lambda figure, _path: figures.append(figure))
+    main(["init", str(tmp_path), "--for", "bays"])
+    prices = pd.read_csv(tmp_path / "prices.csv")
+    prices.columns = [*prices.columns[:-1], "price_eur_per_mwh"]
+    prices.to_csv(tmp_path / "prices.csv", index=False)
+    assert main(["solve", str(tmp_path / "problem.yaml"), "--out", str(tmp_path / "plan")]) == 0
+    texts = [text.get_text() for text in figures[0].findobj(Text)]
+    assert "Energy cost, €" in capsys.readouterr().out
+    assert {"Price, €/kWh", f"Hours from 00:00 on {prices['timestamp'][0][:10]}"} <= set(texts)
+    assert "$" not in "".join(texts)

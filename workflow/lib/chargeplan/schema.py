@@ -71,6 +71,7 @@ class Origin:
     """When the first step starts, as far as is known. `sizing` has one for each of its days."""
     notes: tuple[str, ...] = ()
     files: tuple[Path, ...] = ()
+    currency: str = "USD"
 
 
 class Problem(Strict):

@@ -12,12 +12,16 @@ def warn(notes: Iterable[str]) -> None:
         print(f"Note: {note}", file=sys.stderr)
 
 
-def show(result: Mapping[str, object], as_json: bool, notes: Iterable[str] = ()) -> None:
+def show(
+    result: Mapping[str, object], as_json: bool, notes: Iterable[str] = (), currency: str = "USD"
+) -> None:
     warn(notes)
     if as_json:
         print(json.dumps(result, default=lambda value: value.tolist(), allow_nan=False))
         return
-    lines = {heading(k): _text(v) for k, v in result.items() if k != "notes" and v is not None}
+    lines = {
+        heading(k, currency): _text(v) for k, v in result.items() if k != "notes" and v is not None
+    }
     width = max(map(len, lines))
     for label, text in lines.items():
         print(f"{label:<{width}}  {text}")

@@ -11,6 +11,7 @@ from chargeplan.cli.watching import watching
 from chargeplan.errors import ChargeplanError, InputError
 from chargeplan.models.catalogue import solve
 from chargeplan.models.solution import Solution
+from chargeplan.money import Money
 from chargeplan.problems.load import load_problem
 from chargeplan.schema import Problem
 from chargeplan.storage import write_csv, write_json
@@ -37,17 +38,18 @@ def execute(options: argparse.Namespace) -> None:
         raise type(error)(f"{options.file}: {error}") from None
     if options.out:
         _write_plan(problem, solution, options.out)
-    show(solution.summary(), options.json, solution.notes)
+    show(solution.summary(), options.json, solution.notes, problem.origin.currency)
 
 
 def _write_plan(problem: Problem, solution: Solution, folder: Path) -> None:
-    from chargeplan.report.plotting import count_hours_from, save_figure
+    from chargeplan.report.plotting import count_hours_from, save_figure, show_money_in
 
     figures = import_module(f"chargeplan.studies.{problem.model}.figures")
     figure = figures.draw_schedule(problem, solution)
     if len(starts := problem.origin.starts) == 1 and (start := starts[0]) is not None:
         has_date = isinstance(start, dt.datetime)
         count_hours_from(figure, start.strftime("%H:%M on %Y-%m-%d" if has_date else "%H:%M"))
+    show_money_in(figure, Money(problem.origin.currency))
     tables = {folder / f"{name}.csv": table for name, table in solution.tables.items()}
     inputs = {Path(file).resolve() for file in problem.origin.files}
     if clashes := [path for path in tables if path.resolve() in inputs]:

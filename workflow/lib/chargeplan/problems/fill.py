@@ -15,7 +15,7 @@ from chargeplan.problems.horizon import in_words, steps_of
 from chargeplan.problems.keys import FRAME_KEYS, KEYS, Quantity, Shape, names_a_file
 from chargeplan.problems.series import has_dates
 from chargeplan.problems.steps import Steps
-from chargeplan.problems.units import require_one_currency
+from chargeplan.problems.units import require_one_currency, shared_currency
 from chargeplan.problems.values import require_prices_in_order, values_of
 from chargeplan.schema import Origin, Problem, validate
 
@@ -59,6 +59,7 @@ def filled_problem(
         starts=tuple(one.start for one in filled),
         notes=tuple(dict.fromkeys(note for one in filled for note in one.notes)),
         files=tuple(dict.fromkeys(path for file in files for path in file.entry.files())),
+        currency=shared_currency(files),
     )
     return problem.with_origin(origin)
 

@@ -123,6 +123,13 @@ def require_one_currency(files: list[NamedFile]) -> None:
             )
 
 
+def shared_currency(files: list[NamedFile]) -> str:
+    """Dollars, unless the files rule them out. A sign such as kr may leave several codes."""
+    stated = [file.currencies for file in files if file.currencies]
+    possible = set.intersection(*stated) if stated else set()
+    return "USD" if "USD" in possible or not possible else "/".join(sorted(possible))
+
+
 def _currency_name(file: NamedFile) -> str:
     return " or ".join(sorted(file.currencies))
 

@@ -1,5 +1,6 @@
 """One look for every figure."""
 
+import re
 import textwrap
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,9 +11,11 @@ import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, ScalarFormatter
 from numpy.typing import ArrayLike
 
+from chargeplan.money import Money
 from chargeplan.storage import whole
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -88,6 +91,14 @@ def count_hours_from(figure: Figure, start: str) -> None:
     for axes in figure.axes:
         if axes.get_xlabel() in (_HOUR_OF_DAY, _HOURS_FROM_START):
             axes.set_xlabel(f"Hours from {start}")
+
+
+def show_money_in(figure: Figure, money: Money) -> None:
+    """For a figure that was drawn with dollar signs."""
+    for text in figure.findobj(Text):
+        if "$" in (words := text.get_text()):
+            words = re.sub(r"\$(?=\d)", money(0).removesuffix("0"), words)
+            text.set_text(words.replace("$", money.unit))
 
 
 def save_figure(figure: Figure, path: Path) -> None:
