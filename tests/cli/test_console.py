@@ -72,10 +72,11 @@ def test_ctrl_c_gives_the_best_audited_plan_so_far(monkeypatch, capsys):
     def press(_search):
         os.kill(os.getpid(), signal.SIGINT)
 
+    handler_before = signal.getsignal(signal.SIGINT)
     monkeypatch.setattr(StagedSearch, "follow_the_pool", press)
     assert main(["solve", str(reference_file("exchange", "grid_30kw")), "--json"]) == 0
     result = json.loads(capsys.readouterr().out)
     optimum = reference_optima("exchange")["grid_30kw"]["objective"]
     assert result["status"] == "interrupted"
     assert result["objective"] < optimum < result["bound"]
-    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is handler_before
