@@ -1,5 +1,6 @@
 """A bidding problem and a plan for it as NumPy arrays, in kW, kWh and money."""
 
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,6 +44,11 @@ class Arrays:
         """The points of the wear curve within the battery's range, rising."""
         self.wear_per_kwh = (-np.diff(losses) / np.diff(socs))[piece] / 100 * storage.price_per_kwh
         """The cost of discharging between each point and the next."""
+
+    def with_demand(self, demand_kw: Floats, probability: Floats) -> "Arrays":
+        other = copy(self)
+        other.demand_kw, other.probability, other.scenarios = demand_kw, probability, len(demand_kw)
+        return other
 
 
 @dataclass(frozen=True)

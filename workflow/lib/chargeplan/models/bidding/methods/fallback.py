@@ -6,7 +6,7 @@ import numpy as np
 
 from chargeplan.models.bidding.arrays import Arrays, Bids, supply_options
 from chargeplan.models.bidding.methods.search import HullSearch
-from chargeplan.models.bidding.problem import BiddingProblem, Demand
+from chargeplan.models.bidding.problem import BiddingProblem
 from chargeplan.solver.limits import Limits
 
 
@@ -20,9 +20,8 @@ def plan_on_mean_demand(problem: BiddingProblem, limits: Limits) -> tuple[Bids, 
     idle = np.zeros(arrays.steps)
     battery, bound = Bids(idle, idle, idle, idle[None]), -math.inf
     if arrays.scenarios > 1:
-        mean_kw = (arrays.probability @ arrays.demand_kw).tolist()
-        mean = Demand.model_construct(scenarios_kw=[mean_kw], probabilities=[1.0])
-        search = HullSearch(Arrays(problem.model_copy(update={"demand": mean})), limits)
+        mean_kw = arrays.probability @ arrays.demand_kw
+        search = HullSearch(arrays.with_demand(mean_kw[None], np.ones(1)), limits)
         search.dive()
         battery, bound = search.bids or battery, search.bound
     served_kw = battery.battery_to_stations_kw[0]

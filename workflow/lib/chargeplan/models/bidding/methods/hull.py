@@ -7,7 +7,8 @@ of that, and changes no optimum.
 
 import numpy as np
 
-from chargeplan.models.bidding.arrays import Arrays, Bids, supply_options
+from chargeplan.models.bidding.arrays import Arrays, Bids
+from chargeplan.models.bidding.methods.idle import IdleSupply
 from chargeplan.solver.program import LinearProgram
 from chargeplan.vectors import Floats, Indices
 
@@ -27,20 +28,31 @@ class Hull:
         self._unit_kwh = self._unit_kw * arrays.hours
         self._unit_price = arrays.typical_price / 4
         self.unit_cost = self._unit_kwh * self._unit_price
+        self._idle = IdleSupply(arrays)
         self._add_discharging_mode()
+        self._add_idle_supply()
         self._add_charging_mode()
         self._add_stored_energy()
         self._add_wear()
 
     def plan(self, values: Floats) -> Bids:
         power_kw = np.maximum(values, 0.0) * self._unit_kw
-        while_charging_kw = np.bincount(self._step, power_kw[self._weight] * self._option)
+        most_kw, span_kw = self._idle.most_kw, self._idle.span_kw
+        idle_kw = most_kw * (1 - values[self.modes]) - span_kw * values[self._cut]
         return Bids(
             grid_to_battery_kw=power_kw[self._charge],
             battery_to_grid_kw=power_kw[self._sell],
-            grid_to_stations_kw=power_kw[self._supply] + while_charging_kw,
+            grid_to_stations_kw=power_kw[self._supply] + np.maximum(idle_kw, 0.0),
             battery_to_stations_kw=power_kw[self._serve],
         )
+
+    @property
+    def most_mode_worth(self) -> float:
+        """More than a step's mode can be worth: its power, both ways, at the highest price."""
+        arrays = self.arrays
+        prices = np.abs([arrays.price, arrays.shortage_price, arrays.surplus_price])
+        power = (arrays.most_charge_kw + arrays.most_discharge_kw) / self._unit_kw
+        return float(power * (prices + arrays.deviation).max() / self._unit_price)
 
     def height_above_edges(self, values: Floats) -> Floats:
         """How far the stored energy is above each edge, in the shape of `edges`."""
@@ -56,9 +68,8 @@ class Hull:
         )
         grid, chance = demand.shape, arrays.probability[:, None]
         surplus_value = chance * surplus_price
-        self.modes = program.add_columns(
-            "mode", arrays.steps, upper=1, cost=(surplus_value * demand).sum(axis=0)
-        )
+        mode_cost = (surplus_value * demand).sum(axis=0) - self._idle.least_cost / self.unit_cost
+        self.modes = program.add_columns("mode", arrays.steps, upper=1, cost=mode_cost)
         self._sell = program.add_columns("sell", arrays.steps, cost=-efficiency * price)
         self._supply = program.add_columns(
             "supply", arrays.steps, cost=price - surplus_value.sum(axis=0)
@@ -77,26 +88,25 @@ class Hull:
             "supply_limit", arrays.steps, (1, supply), (-demand.max(axis=0), self.modes), upper=0
         )
 
-    def _add_charging_mode(self) -> None:
-        """With no recourse its cost is piecewise linear in the supply, and needs no scenarios."""
-        arrays, program = self.arrays, self.program
-        option_kw, option_cost = supply_options(arrays, np.zeros(arrays.steps))
-        # The budget prices a step within its band, so only options best for such a price matter.
-        ends = np.array(
-            [
-                (option_cost + arrays.hours * d * option_kw).argmin(axis=0)
-                for d in (0, arrays.deviation)
-            ]
-        )
-        number = np.arange(len(option_kw))[:, None]
-        kept = (ends.min(axis=0) <= number) & (number <= ends.max(axis=0))
-        self._step, self._option = np.nonzero(kept)[1], option_kw[kept] / self._unit_kw
-        self._weight = weight = program.add_columns(
-            "weight", len(self._step), cost=option_cost[kept] / self.unit_cost
-        )
+    def _add_idle_supply(self) -> None:
+        """`cut` is the share of its span by which that supply is cut, and `regret` the cost."""
+        program, idle, steps = self.program, self._idle, self.arrays.steps
+        program.offset = idle.least_cost.sum() / self.unit_cost
+        self._cut = program.add_columns("cut", steps)
+        regret = program.add_columns("regret", steps, cost=1)
+        program.add_rows("cut_limit", steps, (1, self._cut), (1, self.modes), upper=1)
+        step, intercept = idle.step_of_piece, idle.intercept / self.unit_cost
         program.add_rows(
-            "one_mode", arrays.steps, (1, self.modes), (1, weight, self._step), lower=1, upper=1
+            "regret",
+            len(step),
+            (1, regret[step]),
+            (-idle.slope / self.unit_cost, self._cut[step]),
+            (intercept, self.modes[step]),
+            lower=intercept,
         )
+
+    def _add_charging_mode(self) -> None:
+        arrays, program = self.arrays, self.program
         # All that is stored leaves again, so the least rate of wear can be paid on the way in.
         wear = arrays.wear_per_kwh.min() * arrays.storage.charge_efficiency
         self._charge = program.add_columns(
@@ -107,6 +117,7 @@ class Hull:
             "charge_limit", arrays.steps, (1, self._charge), (power, self.modes), upper=power
         )
         deviation = arrays.deviation / self._unit_price
+        idle_risk = deviation * self._idle.most_kw / self._unit_kw
         program.add_rows(
             "price_risk",
             arrays.steps,
@@ -114,8 +125,9 @@ class Hull:
             (1, program.add_columns("risk_excess", arrays.steps, cost=1)),
             (-deviation, self._charge),
             (-deviation, self._supply),
-            (-deviation[self._step] * self._option, weight, self._step),
-            lower=0,
+            (idle_risk, self.modes),
+            (deviation * self._idle.span_kw / self._unit_kw, self._cut),
+            lower=idle_risk,
         )
 
     def _add_stored_energy(self) -> None:

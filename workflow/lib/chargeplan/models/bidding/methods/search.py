@@ -6,13 +6,16 @@ import numpy as np
 
 from chargeplan.models.bidding.arrays import Arrays, Bids
 from chargeplan.models.bidding.methods.hull import Hull
+from chargeplan.models.bidding.methods.many_scenarios import (
+    ScenarioChains,
+    has_many_scenarios,
+    round_on_sample,
+)
+from chargeplan.models.bidding.methods.modes import WHOLE, fix, fractional
 from chargeplan.solver.highs import Ending, Highs, Run
 from chargeplan.solver.limits import Limits
 from chargeplan.solver.search import Search
-from chargeplan.vectors import Floats, Indices
-
-WHOLE = 1e-7
-"""A mode or an energy this near to a whole number or an edge is on it."""
+from chargeplan.vectors import Floats
 
 _INTERIOR_POINT_FROM_ROWS = 17_000
 _STEPS_BETWEEN_STRETCHES = 4
@@ -33,7 +36,21 @@ class HullSearch(Search[Floats]):
         return None if self.plan is None else self.hull.plan(self.plan)
 
     def dive(self) -> None:
-        """Bound the cost by the relaxation, then round its modes a few at a time."""
+        """Bound the cost by the relaxation, then round its modes."""
+        if has_many_scenarios(self.hull):
+            self._dive_by_chains()
+        if self.plan is None:
+            self._dive_by_simplex()
+
+    def _dive_by_chains(self) -> None:
+        chains = ScenarioChains(self.hull, self.limits)
+        if relaxed := chains.relax():
+            self.bound, self._relaxed_modes = relaxed
+            modes = round_on_sample(self.hull.arrays, self._relaxed_modes, self.limits)
+            if found := chains.plan(modes):
+                self.keep(*found)
+
+    def _dive_by_simplex(self) -> None:
         large = self.hull.program.row_count >= _INTERIOR_POINT_FROM_ROWS
         highs = Highs(self.hull.program, solver="ipx" if large else "simplex")
         run = highs.run(self.limits)
@@ -44,10 +61,10 @@ class HullSearch(Search[Floats]):
         highs.set_options(solver="simplex")
         if large:  # steepest-edge weights would cost more to set up than they save
             highs.set_options(simplex_dual_edge_weight_strategy=_DEVEX)
-        while run.has_solution and (steps := _fractional(run.values[modes])).size:
+        while run.has_solution and (steps := fractional(run.values[modes])).size:
             # The first of each stretch is rounded, and the rest of the stretch makes up for it.
             chosen = modes[steps[np.r_[True, np.diff(steps) > _STEPS_BETWEEN_STRETCHES]]]
-            _fix(highs, chosen, run.values[chosen])
+            fix(highs, chosen, run.values[chosen])
             run = highs.run(self.limits)
         if run.has_solution and self.hull.edges.size:
             self._order_bands(highs, run)
@@ -59,8 +76,8 @@ class HullSearch(Search[Floats]):
         if self._relaxed_modes is None or self.is_over:
             return
         highs = self._exact_model()
-        settled = np.delete(np.arange(self.hull.arrays.steps), _fractional(self._relaxed_modes))
-        _fix(highs, self.hull.modes[settled], self._relaxed_modes[settled])
+        settled = np.delete(np.arange(self.hull.arrays.steps), fractional(self._relaxed_modes))
+        fix(highs, self.hull.modes[settled], self._relaxed_modes[settled])
         self._keep(self._branch(highs))
 
     def branch(self) -> None:
@@ -82,12 +99,12 @@ class HullSearch(Search[Floats]):
         """
         hull = self.hull
         modes = run.values[hull.modes].round()
-        _fix(highs, hull.modes, modes)
+        fix(highs, hull.modes, modes)
         turns = np.flatnonzero(np.diff(modes))
         height = hull.height_above_edges(run.values)[..., turns]
         above = height > 0
         for _ in range(_MOST_BAND_MOVES):
-            _fix(highs, hull.edges[..., turns], above.astype(float))
+            fix(highs, hull.edges[..., turns], above.astype(float))
             before, run = self.cost, highs.run(self.limits)
             if not run.has_solution:
                 return
@@ -112,11 +129,3 @@ class HullSearch(Search[Floats]):
         if self.plan is not None:
             highs.start_from(self.plan)
         return highs.run(limits)
-
-
-def _fractional(modes: Floats) -> Indices:
-    return np.flatnonzero(np.abs(modes - modes.round()) > WHOLE)
-
-
-def _fix(highs: Highs, columns: Indices, values: Floats) -> None:
-    highs.set_bounds(columns, values.round(), values.round())
