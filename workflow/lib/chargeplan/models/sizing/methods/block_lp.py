@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from chargeplan.models.sizing.arrays import Arrays
-from chargeplan.models.sizing.methods.blocks import Blocks, first_blocks
+from chargeplan.models.sizing.methods.blocks import Blocks
 from chargeplan.models.sizing.methods.design import Links
 from chargeplan.models.sizing.methods.disaggregation import Disaggregation
 from chargeplan.models.sizing.methods.operation import Operation
@@ -23,13 +23,17 @@ _AT_BLOCK_ENDS = ("stored", "depth")
 
 class BlockLp:
     def __init__(
-        self, problem: SizingProblem, arrays: Arrays, add_links: Callable[[LinearProgram], Links]
+        self,
+        problem: SizingProblem,
+        arrays: Arrays,
+        add_links: Callable[[LinearProgram], Links],
+        blocks: Blocks,
     ) -> None:
         self.problem, self.arrays, self._add_links = problem, arrays, add_links
         self.most_power_kw = problem.battery.max_power_kw
         self._bounds: dict[str, tuple[ArrayLike, ArrayLike]] = {}
         self._modes: dict[str, tuple[Indices, Floats]] = {}
-        self._build(first_blocks(problem, arrays))
+        self._build(blocks)
 
     def _build(self, blocks: Blocks) -> None:
         self.program = LinearProgram()

@@ -9,6 +9,8 @@ from chargeplan.models.sizing.arrays import Arrays, price_budget
 from chargeplan.models.sizing.problem import SizingProblem
 from chargeplan.vectors import Flags, Floats, Indices
 
+_ROUGH_MINUTES = 60
+
 
 @dataclass(frozen=True)
 class Blocks:
@@ -49,6 +51,9 @@ class Blocks:
         """A value per block as days by steps."""
         return np.repeat(values, self.lengths).reshape(self.opens.shape)
 
+    def of_day(self, day: int) -> "Blocks":
+        return Blocks(self.opens[[day]], self.has_modes[[day]], self.group_opens)
+
     def with_more(
         self, opens: Flags | bool = False, modes: Flags | bool = False, groups: Flags | bool = False
     ) -> "Blocks":
@@ -63,13 +68,16 @@ def changes(series: np.ndarray) -> Flags:
     return series != np.roll(series, 1, axis=-1)
 
 
+def _price_changes(arrays: Arrays) -> Flags:
+    prices = arrays.buy_price, arrays.sell_price, arrays.buy_swing, arrays.sell_swing
+    return np.any([changes(series) for series in (*prices, arrays.energy_period)], axis=0)
+
+
 def first_blocks(problem: SizingProblem, arrays: Arrays) -> Blocks:
-    """A block per billing window, cut where prices change and where charging starts or stops."""
+    """A block per billing window, cut where prices change."""
     steps = np.arange(problem.steps_per_day)
     windows = steps % problem.steps_per_window == 0
-    opens = windows | changes(arrays.demand_kw > 0)
-    for series in ("buy_price", "sell_price", "buy_swing", "sell_swing", "energy_period"):
-        opens |= changes(getattr(arrays, series))
+    opens = windows | _price_changes(arrays)
     # Here buying and selling at once would pay, so the LP is unbounded without the switches.
     round_trip = problem.converters.efficiency**2
     modes = arrays.waste_can_pay & (
@@ -77,3 +85,15 @@ def first_blocks(problem: SizingProblem, arrays: Arrays) -> Blocks:
     )
     groups = windows if price_budget(problem) else steps == 0
     return Blocks(opens, modes, groups).with_more()
+
+
+def rough_blocks(problem: SizingProblem, arrays: Arrays, first: Blocks) -> Blocks:
+    """The first blocks, with uncut windows merged by the hour. They give a bound, and no plan."""
+    width, steps = problem.steps_per_window, np.arange(problem.steps_per_day)
+    on_hour = steps % (width * max(_ROUGH_MINUTES // problem.tariff.window_minutes, 1)) == 0
+    is_cut = (first.opens & (steps % width > 0)) | first.has_modes
+    in_cut_window = is_cut.reshape(len(is_cut), -1, width).any(axis=2).repeat(width, axis=1)
+    period_of_window = arrays.demand_period[:, ::width].repeat(width, axis=1)
+    kept = on_hour | _price_changes(arrays) | changes(period_of_window)
+    kept |= in_cut_window | np.roll(in_cut_window, 1, axis=1)
+    return Blocks(first.opens & kept, first.has_modes, first.group_opens & on_hour).with_more()

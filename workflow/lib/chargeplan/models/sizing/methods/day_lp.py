@@ -7,6 +7,7 @@ import numpy as np
 from chargeplan.models.sizing.arrays import Arrays
 from chargeplan.models.sizing.methods import design
 from chargeplan.models.sizing.methods.block_lp import BlockLp
+from chargeplan.models.sizing.methods.blocks import changes, first_blocks
 from chargeplan.models.sizing.methods.design import Links
 from chargeplan.models.sizing.methods.disaggregation import Disaggregation
 from chargeplan.models.sizing.problem import SizingProblem
@@ -50,7 +51,9 @@ class DayLp:
         self._most = np.full(len(self.limits) + len(self.budgets), np.inf)
         self._most[:3] = most_kwh, problem.battery.max_power_kw, problem.pv.max_kw
         self._prices = np.zeros(len(self._most))
-        self.lp = BlockLp(problem, arrays, self._add_links)
+        # Rounds that do not refine need to see where charging starts and stops.
+        blocks = first_blocks(problem, arrays).with_more(changes(arrays.demand_kw > 0))
+        self.lp = BlockLp(problem, arrays, self._add_links, blocks)
 
     def _add_links(self, program: LinearProgram) -> Links:
         columns = program.add_columns("links", len(self._most), cost=self._prices).tolist()

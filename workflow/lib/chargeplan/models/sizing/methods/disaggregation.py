@@ -10,6 +10,7 @@ from chargeplan.models.sizing.methods.operation import FLOWS, Operation
 from chargeplan.vectors import Flags, Floats
 
 _BISECTIONS = 24
+_EVENING_OUT_SWEEPS = 2
 
 
 class Disaggregation:
@@ -68,25 +69,30 @@ class Disaggregation:
     @cached_property
     def schedule(self) -> Schedule:
         """With the flattest grid flow that each block allows."""
-        blocks, arrays = self.operation.blocks, self.operation.arrays
+        problem, arrays = self.operation.problem, self.operation.arrays
         high_kw = np.maximum(self.high_kw, self.low_kw)
-
-        def flow_at(level_kw: Floats) -> Floats:
-            return np.minimum(np.maximum(blocks.spread(level_kw), self.low_kw), high_kw)
-
-        below = np.minimum.reduceat(self.low_kw.ravel(), blocks.starts)
-        above = np.maximum.reduceat(high_kw.ravel(), blocks.starts)
-        for _ in range(_BISECTIONS):
-            middle = (below + above) / 2
-            too_low = blocks.mean(flow_at(middle)) < self.grid_kw
-            below, above = np.where(too_low, middle, below), np.where(too_low, above, middle)
-        least, most = flow_at(below), flow_at(above)
-        room = blocks.mean(most - least)
-        mix = ((self.grid_kw - blocks.mean(least)) / np.maximum(room, 1e-300)).clip(0, 1)
-        grid_kw = least + blocks.spread(mix) * (most - least)
-        grid_kw += blocks.spread(self.grid_kw - blocks.mean(grid_kw))
-        problem = self.operation.problem
+        grid_kw = _flattest(self.operation.blocks, self.low_kw, high_kw, self.grid_kw)
+        if price_budget(problem):
+            self._even_out_exposure(grid_kw, high_kw)
         return schedule_from(problem, grid_kw - self.net_kw, self.pv_kw, arrays.demand_kw)
+
+    def _even_out_exposure(self, grid_kw: Floats, high_kw: Floats) -> None:
+        """Each day in turn fills the others' troughs of exposure, which spares most cuts."""
+        blocks, arrays = self.operation.blocks, self.operation.arrays
+        efficiency = self.operation.problem.converters.efficiency
+        swing = np.where(
+            blocks.spread(self.grid_kw > 0),
+            arrays.buy_swing / efficiency,
+            -arrays.sell_swing * efficiency,
+        )
+        per_kw = arrays.days_per_year[:, None] * swing
+        days = [(day, blocks.of_day(day)) for day in range(len(grid_kw))]
+        for day, own in days * _EVENING_OUT_SWEEPS:
+            others = (per_kw * grid_kw).sum(axis=0) - per_kw[day] * grid_kw[day]
+            others_kw = others / np.where(per_kw[day] == 0, np.inf, per_kw[day])
+            low, high = self.low_kw[day] + others_kw, high_kw[day] + others_kw
+            mean_kw = self.grid_kw[blocks.day == day] + own.mean(others_kw)
+            grid_kw[day] = _flattest(own, low, high, mean_kw)[0] - others_kw
 
     def finer_blocks(self) -> Blocks | None:
         """Blocks on which this solution's faults cannot recur, or None if there are none."""
@@ -118,3 +124,21 @@ class Disaggregation:
         tolerance = 1e-9 * exposure.max()
         crossings = changes(exposure > threshold + tolerance) & ~opens
         return crossings & groups.spread(due > paid + 100 * tolerance)[0]
+
+
+def _flattest(blocks: Blocks, low: Floats, high: Floats, mean: Floats) -> Floats:
+    """Values by day and step, as level as their limits allow, that have each block's mean."""
+
+    def at(level: Floats) -> Floats:
+        return np.minimum(np.maximum(blocks.spread(level), low), high)
+
+    below = np.minimum.reduceat(low.ravel(), blocks.starts)
+    above = np.maximum.reduceat(high.ravel(), blocks.starts)
+    for _ in range(_BISECTIONS):
+        middle = (below + above) / 2
+        too_low = blocks.mean(at(middle)) < mean
+        below, above = np.where(too_low, middle, below), np.where(too_low, above, middle)
+    least, most = at(below), at(above)
+    mix = ((mean - blocks.mean(least)) / np.maximum(blocks.mean(most - least), 1e-300)).clip(0, 1)
+    values = least + blocks.spread(mix) * (most - least)
+    return values + blocks.spread(mean - blocks.mean(values))

@@ -118,16 +118,19 @@ class Operation:
             program.add_rows("drawn", 1, drawn, (-1, links.throughput_kwh), upper=0)
 
     def _add_peaks(self) -> None:
-        """Eq. 27, for all windows and for those of each priced period."""
+        """Eq. 27, for all windows and those of each priced period. Merged windows share a row."""
         width, peaks = self.problem.steps_per_window, self.links.peaks_kw
-        window, share = self.blocks.starts // width, self.blocks.lengths / width
-        periods = self.arrays.demand_period[:, ::width].ravel().tolist()
-        seasons = self.arrays.season.repeat(len(periods) // len(self.arrays.season)).tolist()
+        opens = self.blocks.starts % width == 0
+        window, firsts = np.cumsum(opens) - 1, np.flatnonzero(opens)
+        share = self.hours / np.bincount(window, self.hours)[window]
+        periods = self.blocks.first(self.arrays.demand_period)[firsts].tolist()
+        seasons = self.season[firsts].tolist()
         for name, keys in (("demand", [None] * len(periods)), ("period demand", periods)):
             peak = np.array([peaks.get(key, -1) for key in zip(seasons, keys, strict=True)])
             row, counts = np.cumsum(peak >= 0) - 1, peak[window] >= 0
             imports = share[counts], self.buy[counts], row[window[counts]]
-            self.program.add_rows(name, int(row[-1] + 1), imports, (-1, peak[peak >= 0]), upper=0)
+            family = self._family(name, firsts[peak >= 0])
+            self.program.add_rows(*family, imports, (-1, peak[peak >= 0]), upper=0)
 
     def _add_meters(self) -> None:
         periods = self.blocks.first(self.arrays.energy_period)

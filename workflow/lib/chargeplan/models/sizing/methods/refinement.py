@@ -9,6 +9,7 @@ import numpy as np
 from chargeplan.models.sizing.arrays import SizedSchedule
 from chargeplan.models.sizing.methods import design
 from chargeplan.models.sizing.methods.block_lp import MODES, BlockLp
+from chargeplan.models.sizing.methods.blocks import first_blocks, rough_blocks
 from chargeplan.models.sizing.methods.design import Points
 from chargeplan.models.sizing.methods.disaggregation import Disaggregation
 from chargeplan.models.sizing.methods.operation import Operation
@@ -43,7 +44,12 @@ def solve_by_refinement(search: SizingSearch) -> None:
 class _Tree:
     def __init__(self, search: SizingSearch) -> None:
         self.search, self.limits, self.problem = search, search.limits, search.problem
-        self.lp = BlockLp(self.problem, search.arrays, lambda p: design.add_design(p, self.problem))
+        self._first = first_blocks(self.problem, search.arrays)
+        self._rough = rough_blocks(self.problem, search.arrays, self._first)
+        """The ranges are told apart on these, and their bases start the finer LPs."""
+        self.lp = BlockLp(
+            self.problem, search.arrays, lambda p: design.add_design(p, self.problem), self._rough
+        )
         self.closed_bound = math.inf
         """The least bound among the ranges that need no more work."""
         self.parked: dict[Points, tuple[Operation, Basis]] = {}
@@ -68,6 +74,9 @@ class _Tree:
         if bound > next_bound:
             # Another range looks better now, and splitting for this one would only slow it down.
             self.parked[points] = self.lp.operation, self.lp.highs.basis()
+            return [(bound, stage, points)]
+        if self.lp.operation.blocks is self._rough:
+            self.lp.rebuild(self._first)
             return [(bound, stage, points)]
         spread = Disaggregation(self.lp.operation, run.values)
         if self.lp.refine(spread):
