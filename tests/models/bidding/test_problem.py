@@ -7,7 +7,7 @@ from tests.support import reference_problem
 
 
 def tiny(**changes):
-    return parse_problem(merged(reference_problem("bidding", "tiny"), changes), "day.json")
+    return parse_problem(merged(reference_problem("bidding", "tiny"), changes))
 
 
 def curve(depths, losses):
@@ -38,7 +38,7 @@ def curve(depths, losses):
     ],
 )
 def test_bad_input_is_named(section, changes, message):
-    with pytest.raises(InputError, match=f"day.json.*{message}"):
+    with pytest.raises(InputError, match=f"^problem.*{message}"):
         tiny(**{section: changes})
 
 

@@ -27,13 +27,13 @@ class AuditError(ChargeplanError):
     """A plan failed its independent replay. This is a fault in chargeplan."""
 
 
-def suggest(word: str, choices: Iterable[str], most: int = 40) -> str:
+def suggest(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the choice nearest to `word`, or else lists the choices."""
     known = list(choices)
     by_lower_case = {choice.lower(): choice for choice in known}
     if near := get_close_matches(word.lower(), by_lower_case, n=1):
         return f'Did you mean "{by_lower_case[near[0]]}"?'
-    return f"Choose from: {listing(known, most)}."
+    return f"Choose from: {listing(known)}."
 
 
 def listing(names: Iterable[object], most: int = 40) -> str:

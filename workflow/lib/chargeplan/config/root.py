@@ -64,21 +64,19 @@ _SECTIONS: dict[str, Any] = {
 Config: type[Common] = create_model("Config", __base__=Common, **_SECTIONS)
 
 
-def load_config(changes: Plain, source: str = "config") -> Common:
+def load_config(changes: Plain) -> Common:
     """The defaults with `changes` laid over them, validated."""
     defaults = Config().model_dump(mode="json")
     # A section with only comments under it is null in YAML, and changes nothing.
     changes = {k: v for k, v in changes.items() if v is not None or k not in defaults}
     common = {key: value for key, value in changes.items() if key == "seed"}
-    seed = validate(Common, common, source).seed
+    seed = validate(Common, common, "config").seed
     for study in STUDIES:
         defaults[study]["seed"] = seed
-    config = validate(Config, merged(defaults, changes), source)
+    config = validate(Config, merged(defaults, changes), "config")
     for study in config.studies:
         if study not in REPORTED:
-            raise InputError(
-                f'{source}, studies: there is no "{study}". {suggest(study, REPORTED)}'
-            )
+            raise InputError(f'config, studies: there is no "{study}". {suggest(study, REPORTED)}')
     if "portfolio" in config.studies and not config.portfolio:
-        raise InputError(f"{source}, portfolio: there is no table of sites. Give its path.")
+        raise InputError("config, portfolio: there is no table of sites. Give its path.")
     return config

@@ -12,9 +12,9 @@ from chargeplan.solver.limits import Watch
 MODELS = ("sizing", "bidding", "dispatch", "bays", "exchange")
 
 
-def parse_problem(content: object, source: str = "problem") -> Problem:
+def parse_problem(content: object) -> Problem:
     """The validated problem that plain numbers describe. `problems.load` also reads files."""
-    return validate(problem_class(content, source), content, source)
+    return validate(problem_class(content, "problem"), content, "problem")
 
 
 def problem_class(content: object, source: str) -> type[Problem]:

@@ -11,7 +11,7 @@ from chargeplan.readers.parsing.cells import MISSING
 from chargeplan.readers.parsing.files import Member
 from chargeplan.readers.parsing.numbers import parse_numbers
 from chargeplan.readers.parsing.reading import Reading
-from chargeplan.readers.parsing.series import HOUR, intervals
+from chargeplan.readers.parsing.series import HOUR
 from chargeplan.readers.parsing.stamps import ZONE_HOURS, parse_stamps
 from chargeplan.readers.parsing.table import TEXT, RawTable
 from chargeplan.readers.parsing.vocabulary import squash
@@ -85,6 +85,10 @@ class Operator:
         return all(any(re.fullmatch(want, cell) for cell in found) for want in self.headers)
 
 
+def _intervals(start: pd.Series, end: pd.Series, value: pd.Series) -> pd.DataFrame:
+    return pd.DataFrame({"start": start, "end": end, "value": value}, index=value.index)
+
+
 def _ercot_places(table: RawTable) -> pd.Series:
     names = table.column("Settlement Point", "Settlement Point Name")
     kind = table.find("Settlement Point Type")
@@ -106,7 +110,7 @@ def _ercot(sheet: Sheet) -> pd.DataFrame:
     flag = table.find("Repeated Hour Flag", "DSTFlag")
     repeated = table.cells[flag].str.lower().isin(["y", "yes", "true", "1"]) if flag else None
     start = sheet.utc(stamps.assign(clock=stamps["clock"] + after_midnight), repeated)
-    return intervals(start, start + length, sheet.numbers("Settlement Point Price"))
+    return _intervals(start, start + length, sheet.numbers("Settlement Point Price"))
 
 
 def _nyiso_prices(sheet: Sheet) -> pd.DataFrame:
@@ -118,14 +122,14 @@ def _nyiso_prices(sheet: Sheet) -> pd.DataFrame:
         .agg(["all", "size"])
     )
     if hourly["all"].all():
-        return intervals(moments, moments + HOUR, prices)
+        return _intervals(moments, moments + HOUR, prices)
     if (hourly["all"] & (hourly["size"] > 20)).any():
         raise InputError(
             f"{sheet.reading.name}: hourly and real-time files are mixed. Give one kind."
         )
     # Real-time stamps end their intervals, which are uneven.
     before = _neighbour(moments, 1).fillna(moments - _FIVE_MINUTES)
-    return intervals(before, moments, prices)
+    return _intervals(before, moments, prices)
 
 
 def _nyiso_load(sheet: Sheet) -> pd.DataFrame:
@@ -136,7 +140,7 @@ def _nyiso_load(sheet: Sheet) -> pd.DataFrame:
     known = sheet.reading.drop("no value", load_mw.isna())
     moments = sheet.utc(stamps)[known]
     after = _neighbour(moments, -1).fillna(moments.dt.floor(_FIVE_MINUTES) + _FIVE_MINUTES)
-    return intervals(moments, after, load_mw[known] * 1000)
+    return _intervals(moments, after, load_mw[known] * 1000)
 
 
 def _neighbour(moments: pd.Series, shift: int) -> pd.Series:
@@ -151,7 +155,7 @@ def _ieso(sheet: Sheet) -> pd.DataFrame:
     (stamps,) = sheet.stamps(sheet.table.column("Date"))
     clock = stamps["clock"] + (sheet.ordinal(sheet.table.column("Hour"), 24) - 1) * HOUR
     start = sheet.utc(stamps.assign(clock=clock, offset_hours=-5.0))
-    return intervals(start, start + HOUR, sheet.numbers("HOEP"))
+    return _intervals(start, start + HOUR, sheet.numbers("HOEP"))
 
 
 def _ieso_dated(table: RawTable) -> RawTable:
@@ -171,7 +175,7 @@ def _ieso_dated(table: RawTable) -> RawTable:
 
 
 def _ieso_lmp(sheet: Sheet) -> pd.DataFrame:
-    table = _ieso_dated(sheet.table)
+    table = sheet.table
     (stamps,) = sheet.stamps(table.column("Delivery Date", "Date"))
     after_midnight = (sheet.ordinal(table.column("Delivery Hour"), 24) - 1) * HOUR
     length = HOUR
@@ -183,7 +187,7 @@ def _ieso_lmp(sheet: Sheet) -> pd.DataFrame:
         length = _FIVE_MINUTES
         after_midnight += (sheet.ordinal(table.cells[header], 12) - 1) * length
     start = sheet.utc(stamps.assign(clock=stamps["clock"] + after_midnight, offset_hours=-5.0))
-    return intervals(start, start + length, sheet.numbers("LMP"))
+    return _intervals(start, start + length, sheet.numbers("LMP"))
 
 
 def ieso_zonal_table(member: Member) -> RawTable | None:
@@ -252,7 +256,7 @@ def _entsoe(sheet: Sheet) -> pd.DataFrame:
     start = sheet.utc(starts)
     length = (ends["clock"] - starts["clock"]) % HOUR
     end = start + length.where(length > pd.Timedelta(0), HOUR)
-    return intervals(start, end, sheet.numbers(price_header)[~blank])
+    return _intervals(start, end, sheet.numbers(price_header)[~blank])
 
 
 def _names(table: RawTable) -> pd.Series:

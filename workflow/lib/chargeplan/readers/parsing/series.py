@@ -12,12 +12,6 @@ CLOCK_NOTE = "The stamps name no time zone, and were read as local clock time."
 _ROWS_THAT_SET_A_STEP = 12
 
 
-def intervals(start: pd.Series | None, end: pd.Series | None, value: pd.Series) -> pd.DataFrame:
-    """A table's rows. A missing side of the intervals is found later, from the spacing."""
-    sides = {name: side for name, side in (("start", start), ("end", end)) if side is not None}
-    return pd.DataFrame({**sides, "value": value}, index=value.index)
-
-
 def assemble(
     reading: Reading, table: RawTable, rows: pd.DataFrame, zone: str | None
 ) -> pd.DataFrame:
