@@ -1,9 +1,31 @@
-"""Dates and times of day: line up days of different years, and write a time."""
+"""Dates and times of day: their lengths, their zones, and days of different years lined up."""
+
+import datetime as dt
 
 import numpy as np
 import pandas as pd
 
 from chargeplan.vectors import Indices
+
+MINUTE, HOUR, DAY = pd.Timedelta(minutes=1), pd.Timedelta(hours=1), pd.Timedelta(days=1)
+DAYS_OF_WEEK = {"weekday": range(5), "weekend": range(5, 7), "all": range(7)}
+
+
+def zone_of(series: pd.DataFrame) -> str:
+    """The zone in which to read a series' clock. One with no zone is stored on its own clock."""
+    return series.attrs.get("timezone") or "UTC"
+
+
+def first_and_last_date(series: pd.DataFrame, zone: str | None) -> tuple[dt.date, dt.date]:
+    """On which the series' first and last intervals start."""
+    first, last = (series["start_utc"].iloc[at].tz_convert(zone).date() for at in (0, -1))
+    return first, last
+
+
+def to_utc(clock: pd.DatetimeIndex, zone: str | None, first_pass: bool = True) -> pd.DatetimeIndex:
+    """A time that the clocks skip is read an hour later."""
+    passes = np.full(len(clock), first_pass)
+    return clock.tz_localize(zone or "UTC", ambiguous=passes, nonexistent=HOUR).tz_convert("UTC")
 
 
 def nearest_in_year(

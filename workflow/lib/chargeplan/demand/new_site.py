@@ -5,6 +5,7 @@ import heapq
 import numpy as np
 import pandas as pd
 
+from chargeplan.calendars import to_utc
 from chargeplan.demand.new_site_settings import NewSite
 from chargeplan.errors import InputError
 from chargeplan.readers.travel import DAY_START_MINUTE
@@ -35,9 +36,7 @@ def draw_sessions(
             "config, site.new_site.visits_per_day: no car comes on these dates. Raise it."
         )
     clock = pd.DatetimeIndex(dates[0] + pd.to_timedelta(served["start"].round(3), "min"))
-    start = clock.tz_localize(
-        zone or "UTC", ambiguous=np.ones(len(clock), bool), nonexistent=pd.Timedelta(hours=1)
-    ).tz_convert("UTC")
+    start = to_utc(clock, zone)
     sessions = pd.DataFrame(
         {
             "start_utc": start,

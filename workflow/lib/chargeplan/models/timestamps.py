@@ -6,12 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from chargeplan.calendars import clock
+from chargeplan.calendars import MINUTE, clock
 from chargeplan.models.solution import Solution
 from chargeplan.schema import Problem
 from chargeplan.vectors import Floats
 
-_MINUTE = pd.Timedelta(minutes=1)
 _ANY_DATE = dt.date(2000, 1, 1)
 
 
@@ -69,4 +68,4 @@ def _moments(start: dt.datetime | dt.time | None, minutes: Floats) -> pd.Datetim
 
 def _wall_clock(start: dt.datetime | dt.time | None, minutes: Floats) -> list[str]:
     shown = _moments(start, minutes).tz_localize(None)
-    return list(map(clock, (shown - shown.normalize()) / _MINUTE))
+    return list(map(clock, (shown - shown.normalize()) / MINUTE))

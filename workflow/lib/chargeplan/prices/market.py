@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from chargeplan.calendars import first_and_last_date, zone_of
 from chargeplan.errors import InputError
 from chargeplan.vectors import Floats
 
@@ -15,11 +16,6 @@ SEASONS = ("winter", "spring", "summer", "autumn")
 def season_of(dates: pd.DatetimeIndex) -> NDArray[np.str_]:
     """Winter is December to February, and so on."""
     return np.array(SEASONS)[dates.month % 12 // 3]
-
-
-def zone_of(series: pd.DataFrame) -> str:
-    """The zone in which to read a series' clock. One with no zone is stored on its own clock."""
-    return series.attrs.get("timezone") or "UTC"
 
 
 def mean_between(
@@ -55,7 +51,7 @@ def clock_days(series: pd.DataFrame, column: str, step_minutes: int) -> pd.DataF
     Days with a gap or a clock change are left out, and counted in `attrs["notes"]`.
     """
     zone, step = zone_of(series), pd.Timedelta(minutes=step_minutes)
-    first, last = (series["start_utc"].iloc[i].tz_convert(zone).date() for i in (0, -1))
+    first, last = first_and_last_date(series, zone)
     dates = pd.date_range(first, last + dt.timedelta(days=1))
     midnights = _midnights(dates, zone)
     ordinary = np.asarray(midnights[1:] - midnights[:-1] == pd.Timedelta(days=1))
@@ -84,7 +80,7 @@ def one_day(
     starts = pd.date_range(start, end, freq=f"{step_minutes}min", inclusive="left")
     means = mean_between(series, column, starts, starts + pd.Timedelta(minutes=step_minutes))
     if np.isnan(means).any():
-        first, last = (series["start_utc"].iloc[i].tz_convert(zone).date() for i in (0, -1))
+        first, last = first_and_last_date(series, zone)
         raise InputError(
             f"{series.attrs.get('source', column)}: it does not cover all of {date}. "
             f"Set {setting} to a complete day from {first} to {last}."

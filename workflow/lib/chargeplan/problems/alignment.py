@@ -5,6 +5,7 @@ import datetime as dt
 import numpy as np
 import pandas as pd
 
+from chargeplan.calendars import DAY, HOUR, MINUTE
 from chargeplan.errors import InputError
 from chargeplan.prices.market import mean_between
 from chargeplan.problems.keys import Quantity
@@ -13,7 +14,6 @@ from chargeplan.problems.steps import Steps, midnight
 from chargeplan.readers.parsing.zones import COMMON_ZONES
 from chargeplan.vectors import Floats
 
-_MINUTE, _HOUR, _DAY = pd.Timedelta(minutes=1), pd.Timedelta(hours=1), pd.Timedelta(days=1)
 _SET_ZONE = "Set timezone, at the top of the problem file, to the site's zone."
 
 
@@ -101,12 +101,12 @@ def note_resampling(series: Series, used: pd.DataFrame, steps: Steps) -> None:
                 f"{steps.minutes:g} minutes."
             )
         series.file.note(
-            f"Its {shorter.median() / _MINUTE:g}-minute values are averaged over each step of "
+            f"Its {shorter.median() / MINUTE:g}-minute values are averaged over each step of "
             f"{steps.minutes:g} minutes."
         )
     if (longer := lengths[lengths > steps.length]).size:
         series.file.note(
-            f"Each of its {longer.median() / _MINUTE:g}-minute values holds for several steps of "
+            f"Each of its {longer.median() / MINUTE:g}-minute values holds for several steps of "
             f"{steps.minutes:g} minutes."
         )
 
@@ -147,7 +147,7 @@ def _lacks(
         else:
             remedy = f"Give it the times of the plan{_or_its_own_date(series, steps)}"
         return InputError(f"{name} {cause}. It runs from {first} to {last}. {remedy}.")
-    is_skipped_hour = moment.hour <= 3 and is_missing.sum() * steps.length == _HOUR
+    is_skipped_hour = moment.hour <= 3 and is_missing.sum() * steps.length == HOUR
     hint = " If the clocks went forward then, set timezone to the site's zone."
     return InputError(
         f"{name} {cause}. Fill it in.{hint if is_skipped_hour and not series.zone else ''}"
@@ -156,7 +156,7 @@ def _lacks(
 
 def _reaches_beyond(series: Series, steps: Steps, moment: pd.Timestamp) -> InputError:
     remedy = f"Give every file the same times{_or_its_own_date(series, steps)}."
-    day = (midnight(steps.date, steps.zone), midnight(steps.date + _DAY, steps.zone))
+    day = (midnight(steps.date, steps.zone), midnight(steps.date + DAY, steps.zone))
     is_whole_day = day == (steps.start_utc, steps.end_utc)
     if is_whole_day and _covers(series, steps, steps.date):
         remedy = (
@@ -172,7 +172,7 @@ def _reaches_beyond(series: Series, steps: Steps, moment: pd.Timestamp) -> Input
 def _or_its_own_date(series: Series, steps: Steps) -> str:
     """The end of a remedy, if the file has a day that could serve as the plan's."""
     first = series.start_utc.tz_convert(steps.zone).date()
-    for date in (steps.date, first, first + _DAY):
+    for date in (steps.date, first, first + DAY):
         if has_dates(series.file) and _covers(series, steps, date):
             return f", or set {series.file.setting}.date to {date} to take that day from it"
     return ""

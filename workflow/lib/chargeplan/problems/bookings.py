@@ -5,16 +5,16 @@ import datetime as dt
 import numpy as np
 import pandas as pd
 
+from chargeplan.calendars import DAY, MINUTE, to_utc
 from chargeplan.errors import InputError
 from chargeplan.models.exchange.problem import Battery
 from chargeplan.problems.alignment import require_one_clock, require_one_season
 from chargeplan.problems.entries import ReserveEntry
 from chargeplan.problems.files import NamedFile
 from chargeplan.problems.keys import Shape
-from chargeplan.problems.steps import Steps, to_utc
+from chargeplan.problems.steps import Steps
 from chargeplan.readers.arrivals import read_arrivals, read_bookings
 
-_MINUTE, _DAY = pd.Timedelta(minutes=1), pd.Timedelta(days=1)
 _LONGEST_DAY = pd.Timedelta(hours=25)
 
 
@@ -97,7 +97,7 @@ def _in_plan(file: NamedFile, steps: Steps, may_be_at_end: bool) -> pd.DataFrame
         )
     if not is_inside.all():
         file.note(f"{is_inside.sum():,} of its {len(rows):,} rows lie in the planned day.")
-    return rows.assign(elapsed_minutes=(moments - steps.start_utc) / _MINUTE)[is_inside]
+    return rows.assign(elapsed_minutes=(moments - steps.start_utc) / MINUTE)[is_inside]
 
 
 def _moved_to_plan(
@@ -124,7 +124,7 @@ def _remedy(
     if has_date and are_others_inside:
         return f"Correct the row, or set {key} to {steps.date} to leave out the rows outside it."
     start, clock = (m.tz_convert(steps.zone).tz_localize(None) for m in (steps.start_utc, stray))
-    days, into_plan = divmod(clock - start, _DAY)
+    days, into_plan = divmod(clock - start, DAY)
     if has_date and into_plan < steps.end_utc - steps.start_utc:
         date = steps.date + dt.timedelta(days=days)
         return f"Give the rows of the planned day, or set {key} to {date} to take that day from it."
@@ -140,7 +140,7 @@ def _moments(file: NamedFile, rows: pd.DataFrame, steps: Steps, zone: str | None
     else:
         clock = pd.Timestamp(steps.date) + times
         start = steps.start_utc.tz_convert(zone).tz_localize(None)
-        clock = clock.mask(clock < start, clock + _DAY)
+        clock = clock.mask(clock < start, clock + DAY)
     first, second = (
         pd.Series(to_utc(pd.DatetimeIndex(clock), zone, first_pass), rows.index)
         for first_pass in (True, False)

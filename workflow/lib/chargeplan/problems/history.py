@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from chargeplan.calendars import DAY, DAYS_OF_WEEK, HOUR, first_and_last_date
 from chargeplan.demand.logged import Cars
 from chargeplan.errors import InputError, listing
 from chargeplan.problems.alignment import local_zone, means_from, note_resampling
@@ -21,9 +22,7 @@ from chargeplan.readers.sessions import read_sessions
 from chargeplan.scenarios import Representatives, representative_days
 from chargeplan.vectors import Floats
 
-_HOUR, _DAY = pd.Timedelta(hours=1), pd.Timedelta(days=1)
 _LONGEST_FORECAST = pd.Timedelta(hours=36)
-_DAYS_OF_WEEK = {"weekday": range(5), "weekend": range(5, 7), "all": range(7)}
 _NOT_A_SCENARIO = "import export consumption net reactive other_quantity price cost cumulative"
 
 
@@ -72,9 +71,9 @@ class History:
     def _whole_days(self, series: Series, steps: Steps) -> pd.DataFrame:
         recorded = pd.date_range(series.start_utc, series.end_utc, inclusive="left")
         zone = local_zone(series, steps, recorded)
-        first, last = (series.times["start_utc"].iloc[i].tz_convert(zone).date() for i in (0, -1))
+        first, last = first_and_last_date(series.times, zone)
         dates = pd.date_range(first, last)
-        wanted = dates[dates.day_of_week.isin(_DAYS_OF_WEEK[self.entry.day_type])].date
+        wanted = dates[dates.day_of_week.isin(DAYS_OF_WEEK[self.entry.day_type])].date
         ordinary = [date for date in wanted if date == steps.date or _is_ordinary(date, zone)]
         days = pd.DataFrame()
         if ordinary:
@@ -168,7 +167,7 @@ def _is_meter_data(file: NamedFile) -> bool:
 
 
 def _is_ordinary(date: dt.date, zone: str | None) -> bool:
-    return midnight(date + dt.timedelta(days=1), zone) - midnight(date, zone) == _DAY
+    return midnight(date + dt.timedelta(days=1), zone) - midnight(date, zone) == DAY
 
 
 def _logged_load(file: NamedFile, sessions: pd.DataFrame, steps: Steps) -> Series:
@@ -177,10 +176,10 @@ def _logged_load(file: NamedFile, sessions: pd.DataFrame, steps: Steps) -> Serie
     # These intervals meet every edge of the plan's steps, in any zone.
     seconds = math.gcd(900, round(steps.minutes * 60), round(steps.start_utc.timestamp()))
     length = pd.Timedelta(seconds=seconds)
-    start, end = midnight(dates[0].date(), zone), midnight((dates[-1] + _DAY).date(), zone)
+    start, end = midnight(dates[0].date(), zone), midnight((dates[-1] + DAY).date(), zone)
     starts = pd.date_range(start, end, freq=length, inclusive="left")
-    arrival = ((sessions["start_utc"] - start) / _HOUR).to_numpy()
-    load_kw = Cars.of(sessions, arrival, at_logged_power=False).load_kw(len(starts), length / _HOUR)
+    arrival = ((sessions["start_utc"] - start) / HOUR).to_numpy()
+    load_kw = Cars.of(sessions, arrival, at_logged_power=False).load_kw(len(starts), length / HOUR)
     has_data = np.asarray(starts.tz_convert(zone).tz_localize(None).normalize().isin(dates))
     times = pd.DataFrame({"start_utc": starts[has_data], "end_utc": starts[has_data] + length})
     file.note(f"It was read as a charging log of {len(sessions):,} sessions.")

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from chargeplan.calendars import HOUR
 from chargeplan.errors import InputError
 from chargeplan.problems.bookings import first_date
 from chargeplan.problems.contents import Contents, Part
@@ -14,7 +15,6 @@ from chargeplan.problems.keys import names_a_file
 from chargeplan.problems.series import Series, read_columns
 from chargeplan.problems.steps import ANY_DATE, Steps, midnight
 
-_HOUR = pd.Timedelta(hours=1)
 _LONGEST_PLAN = pd.Timedelta(days=7, hours=1)
 
 
@@ -95,7 +95,7 @@ def _of_series(frame: Frame, series: Series, has_date: bool) -> Steps:
         )
     if span % steps.length:
         raise InputError(
-            f"{file.name}: its {span / _HOUR:g} hours are no whole number of "
+            f"{file.name}: its {span / HOUR:g} hours are no whole number of "
             f"{steps.minutes:g}-minute steps. Change step_minutes, or complete the last step."
         )
     return replace(steps, count=span // steps.length)
@@ -107,7 +107,7 @@ def _whole_day(steps: Steps, date: dt.date) -> Steps:
     span = midnight(date + dt.timedelta(days=1), steps.zone) - start_utc
     if span % steps.length:
         raise InputError(
-            f"step_minutes is {steps.minutes:g}, which does not divide the {span / _HOUR:g} hours "
+            f"step_minutes is {steps.minutes:g}, which does not divide the {span / HOUR:g} hours "
             f"of {date}. Try 15, 30 or 60."
         )
     return replace(steps, start_utc=start_utc, count=span // steps.length, is_picked=True)

@@ -4,8 +4,9 @@ import datetime as dt
 import math
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
+
+from chargeplan.calendars import to_utc
 
 ANY_DATE = dt.date(2001, 1, 10)
 """Stands in where the files give only times of day. No zone changed its clocks on it."""
@@ -66,13 +67,6 @@ class Steps:
     def in_steps_of(self, minutes: float) -> "Steps":
         count = math.ceil(round(self.count * self.minutes / minutes, 9))
         return replace(self, count=count, minutes=minutes)
-
-
-def to_utc(clock: pd.DatetimeIndex, zone: str | None, first_pass: bool = True) -> pd.DatetimeIndex:
-    """A time that the clocks skip is read an hour later."""
-    passes = np.full(len(clock), first_pass)
-    local = clock.tz_localize(zone or "UTC", ambiguous=passes, nonexistent=pd.Timedelta(hours=1))
-    return local.tz_convert("UTC")
 
 
 def midnight(date: dt.date, zone: str | None) -> pd.Timestamp:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from chargeplan.calendars import HOUR
 from chargeplan.errors import InputError, listing
 from chargeplan.readers import green_button, nem12
 from chargeplan.readers.intervals import (
@@ -20,7 +21,7 @@ from chargeplan.readers.operators import LOAD_OPERATORS
 from chargeplan.readers.parsing.files import Member
 from chargeplan.readers.parsing.headers import Rule
 from chargeplan.readers.parsing.reading import Reading
-from chargeplan.readers.parsing.series import HOUR, finished, ordered
+from chargeplan.readers.parsing.series import finished, ordered
 from chargeplan.readers.parsing.suspects import (
     LARGEST_USUAL_KW,
     LONE_PEAK_RATIO,

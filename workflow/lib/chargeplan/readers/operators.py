@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from chargeplan.calendars import HOUR
 from chargeplan.errors import InputError
 from chargeplan.readers.parsing.cells import MISSING
 from chargeplan.readers.parsing.files import Member
 from chargeplan.readers.parsing.numbers import parse_numbers
 from chargeplan.readers.parsing.reading import Reading
-from chargeplan.readers.parsing.series import HOUR
 from chargeplan.readers.parsing.stamps import ZONE_HOURS, parse_stamps
 from chargeplan.readers.parsing.table import TEXT, RawTable
 from chargeplan.readers.parsing.vocabulary import squash

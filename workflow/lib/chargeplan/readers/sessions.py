@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from chargeplan.calendars import HOUR
 from chargeplan.errors import InputError, listing
 from chargeplan.readers.logs.bad_rows import note_lone_peak, totals, without_suspects
 from chargeplan.readers.logs.columns import RULES, LogColumns, is_log_header
@@ -12,7 +13,7 @@ from chargeplan.readers.logs.quiet_days import classify_days
 from chargeplan.readers.logs.swapped_dates import dates_are_swapped, swapped
 from chargeplan.readers.parsing.headers import only
 from chargeplan.readers.parsing.reading import Reading
-from chargeplan.readers.parsing.series import CLOCK_NOTE, HOUR
+from chargeplan.readers.parsing.series import CLOCK_NOTE
 from chargeplan.readers.parsing.stamps import parse_stamps
 from chargeplan.readers.parsing.stated_zones import abbreviations, stated_zone
 from chargeplan.readers.parsing.table import Layout, RawTable, joined

@@ -3,12 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from chargeplan.calendars import MINUTE
 from chargeplan.errors import InputError
 from chargeplan.models.sizing.problem import MOST_DAYS
 from chargeplan.prices.market import mean_between
 from chargeplan.vectors import Floats
-
-MINUTE = pd.Timedelta(minutes=1)
 
 
 def clock_times(dates: pd.DatetimeIndex, step_minutes: int) -> pd.DatetimeIndex:

@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from chargeplan.calendars import first_and_last_date, zone_of
 from chargeplan.errors import InputError
-from chargeplan.prices.market import zone_of
 from chargeplan.readers.parsing.series import hours_of
 from chargeplan.site.clock import by_minute, in_steps, require_size
 from chargeplan.vectors import Floats
 
 
 def dates_spanned(load: pd.DataFrame) -> pd.DatetimeIndex:
-    first, last = (load["start_utc"].iloc[i].tz_convert(zone_of(load)).date() for i in (0, -1))
+    first, last = first_and_last_date(load, zone_of(load))
     require_size(load, (last - first).days + 1)
     return pd.date_range(first, last)
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from chargeplan.calendars import nearest_in_year
+from chargeplan.calendars import MINUTE, nearest_in_year, zone_of
 from chargeplan.demand.logged import Cars
 from chargeplan.errors import InputError
-from chargeplan.prices.market import clock_days, zone_of
-from chargeplan.site.clock import MINUTE, by_minute, clock_times, in_steps, require_size
+from chargeplan.prices.market import clock_days
+from chargeplan.site.clock import by_minute, clock_times, in_steps, require_size
 from chargeplan.site.days import Demand
 from chargeplan.site.metered import MeteredDays, share_seen
 from chargeplan.site.plant import Plant, inferred_coupling

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from chargeplan.calendars import zone_of
 from chargeplan.tariffs.tariff import Tariff
 from chargeplan.vectors import Indices
 
@@ -102,7 +103,7 @@ def _grouped(pieces: pd.DataFrame, keys: list[str]) -> tuple[Indices, pd.DataFra
 
 def _pieces(load: pd.DataFrame, grid_minutes: int) -> pd.DataFrame:
     """The load's intervals, cut so that none crosses a change of price or a demand window."""
-    zone, grid = load.attrs.get("timezone") or "UTC", grid_minutes * 60 * 10**9
+    zone, grid = zone_of(load), grid_minutes * 60 * 10**9
     start, end = (
         load[side].dt.as_unit("ns").astype("int64").to_numpy() for side in ("start_utc", "end_utc")
     )

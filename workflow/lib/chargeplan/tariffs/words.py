@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from chargeplan.calendars import clock
 from chargeplan.errors import listing
 from chargeplan.money import Money
 from chargeplan.readers.typed_tariff import TypedTariff
@@ -55,8 +56,8 @@ def times_of(periods: Periods, wanted: Sequence[Collection[int]]) -> list[Times]
 
 def _hours(minutes: Flags) -> str:
     edges = np.flatnonzero(np.diff(minutes, prepend=False, append=False))
-    clock = [f"{edge // 60:02}:{edge % 60:02}" for edge in edges]
-    return ", ".join(map("–".join, zip(clock[::2], clock[1::2], strict=True)))
+    times = [clock(edge) for edge in edges]
+    return ", ".join(map("–".join, zip(times[::2], times[1::2], strict=True)))
 
 
 def _spans(numbers: Iterable[int], name: Callable[[int], str]) -> str:

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from chargeplan.calendars import HOUR
 from chargeplan.errors import InputError
 from chargeplan.readers.logs.columns import LogColumns
-from chargeplan.readers.parsing.series import HOUR
 from chargeplan.readers.parsing.suspects import (
     LARGEST_USUAL_KW,
     LONE_PEAK_RATIO,

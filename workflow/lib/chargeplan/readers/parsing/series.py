@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from chargeplan.calendars import HOUR
 from chargeplan.errors import InputError, listing
 from chargeplan.readers.parsing.reading import Reading
 from chargeplan.readers.parsing.table import RawTable
 
-HOUR = pd.Timedelta(hours=1)
 CLOCK_NOTE = "The stamps name no time zone, and were read as local clock time."
 _ROWS_THAT_SET_A_STEP = 12
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from chargeplan.calendars import HOUR
 from chargeplan.readers.parsing.reading import Reading
-from chargeplan.readers.parsing.series import HOUR
 from chargeplan.readers.parsing.table import RawTable
 from chargeplan.readers.parsing.zones import is_repeated, is_skipped, offset_hours_at, series_to_utc
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from chargeplan.calendars import HOUR
 from chargeplan.errors import InputError, listing
 from chargeplan.readers.parsing.reading import Reading
-from chargeplan.readers.parsing.series import HOUR
 
 _AGREEMENT = 0.02
 

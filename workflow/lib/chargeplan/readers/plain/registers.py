@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from chargeplan.calendars import HOUR
 from chargeplan.readers.parsing.reading import Reading
-from chargeplan.readers.parsing.series import HOUR, in_order
+from chargeplan.readers.parsing.series import in_order
 from chargeplan.readers.parsing.vocabulary import means
 from chargeplan.readers.plain.channels import Channel
 

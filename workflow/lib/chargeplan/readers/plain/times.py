@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from chargeplan.calendars import DAY, HOUR
 from chargeplan.readers.parsing.cells import Kind, has_clock, kind_of, may_be_numeric_dates
 from chargeplan.readers.parsing.headers import Rule, only
 from chargeplan.readers.parsing.reading import Reading
-from chargeplan.readers.parsing.series import HOUR
 from chargeplan.readers.parsing.stamps import join_date_and_time, parse_stamps
 from chargeplan.readers.parsing.stated_zones import abbreviations, stated_zone
 from chargeplan.readers.parsing.table import RawTable
@@ -21,7 +21,6 @@ from chargeplan.readers.sources import TableSource
 
 WHEN = Rule("date time hour period start end utc", never=f"zone price duration {UNITS} {MONEY}")
 
-_DAY = pd.Timedelta(days=1)
 _COUNT = Rule("hour period", "hour", f"duration minutes seconds {UNITS}")
 _COUNT_AS_TIME = Rule("time", never=f"duration {UNITS}")
 _PERIODS_PER_DAY = (24, 48, 96, 144, 288, 1440)
@@ -167,7 +166,7 @@ def _rolled_over(clock: pd.Series) -> pd.Series:
     is_midnight, before = clock == clock.dt.normalize(), clock.shift()
     ends_day = is_midnight & (before.dt.normalize() == clock) & (before.dt.hour == 23)
     starts_day = (clock.shift(-1) > clock) & (clock.shift(-1) <= clock + HOUR)
-    return clock.mask(ends_day & ~starts_day, clock + _DAY)
+    return clock.mask(ends_day & ~starts_day, clock + DAY)
 
 
 def _starts_after_midnight(clock: pd.Series) -> bool:
@@ -196,11 +195,11 @@ def _counted(
     before = counts - int(says_end or (counts.min() > 0 and not (says_start and counts.max() < 24)))
     periods = (before + 1).groupby(days["clock"]).transform("max")
     per_day = min(_PERIODS_PER_DAY, key=lambda count: abs(np.log(count / max(periods.median(), 1))))
-    step, offsets = _DAY / per_day, days["offset_hours"].copy()
+    step, offsets = DAY / per_day, days["offset_hours"].copy()
     for day in days["clock"][periods != per_day].dropna().unique():
         is_day = days["clock"] == day
         hours = periods[is_day].iloc[0] * step / HOUR
-        change = offset_hours_at(day, zone) - offset_hours_at(day + _DAY, zone) if zone else 0
+        change = offset_hours_at(day, zone) - offset_hours_at(day + DAY, zone) if zone else 0
         if change and hours == 24 + change:
             # The count runs on through the clock change.
             offsets[is_day] = offsets[is_day].fillna(offset_hours_at(day, zone or "UTC"))

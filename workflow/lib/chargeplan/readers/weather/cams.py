@@ -3,6 +3,7 @@
 import pandas as pd
 import pvlib
 
+from chargeplan.calendars import HOUR
 from chargeplan.errors import InputError
 from chargeplan.readers.parsing.table import RawTable
 from chargeplan.readers.parsing.vocabulary import squash
@@ -14,7 +15,7 @@ from chargeplan.readers.weather.cells import (
     stated_place,
     text_above,
 )
-from chargeplan.readers.weather.record import HOUR, Record
+from chargeplan.readers.weather.record import Record
 
 _PERIOD_KEY = "# Summarization (integration) period"
 

@@ -8,6 +8,7 @@ from statistics import multimode
 import pandas as pd
 import pvlib
 
+from chargeplan.calendars import HOUR
 from chargeplan.errors import InputError
 from chargeplan.readers.parsing.files import Member
 from chargeplan.readers.parsing.table import RawTable
@@ -23,7 +24,7 @@ from chargeplan.readers.weather.cells import (
     table_of,
     whole_numbers,
 )
-from chargeplan.readers.weather.record import HOUR, Place, Record, in_one_year
+from chargeplan.readers.weather.record import Place, Record, in_one_year
 from chargeplan.readers.weather.sun import cos_zenith, likeliest_offset_hours
 
 _FIELD_COUNT = 35

@@ -6,11 +6,12 @@ from pathlib import Path
 import pandas as pd
 import pvlib
 
+from chargeplan.calendars import HOUR
 from chargeplan.errors import InputError
 from chargeplan.readers.parsing.reading import Reading
 from chargeplan.readers.sources import WeatherSource
 from chargeplan.readers.weather.formats import read_records
-from chargeplan.readers.weather.record import HOUR, Place, Record, usual_step
+from chargeplan.readers.weather.record import Place, Record, usual_step
 from chargeplan.readers.weather.sun import cos_zenith, likeliest_offset_hours
 from chargeplan.readers.weather.zones import nearest_zones, standard_offset_hours
 

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from chargeplan.calendars import HOUR
+
 TYPICAL_YEAR = 2018
 """Typical years mix source years, and are all dated in this one."""
-HOUR = pd.Timedelta(hours=1)
 HALF_HOUR = HOUR / 2
 
 

@@ -7,6 +7,7 @@ The sun is at the stamp, or at half past if there is no minute. Stamps are in th
 import pandas as pd
 import pvlib
 
+from chargeplan.calendars import HOUR
 from chargeplan.errors import InputError
 from chargeplan.readers.parsing.table import RawTable
 from chargeplan.readers.parsing.vocabulary import squash
@@ -18,7 +19,7 @@ from chargeplan.readers.weather.cells import (
     stated_place,
     whole_numbers,
 )
-from chargeplan.readers.weather.record import HOUR, Record, in_one_year, usual_step
+from chargeplan.readers.weather.record import Record, in_one_year, usual_step
 from chargeplan.readers.weather.units import name_and_unit, quantity
 
 _TIME_NAMES = {

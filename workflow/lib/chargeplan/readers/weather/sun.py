@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pvlib
 
-from chargeplan.readers.weather.record import HOUR, Place
+from chargeplan.calendars import HOUR
+from chargeplan.readers.weather.record import Place
 
 _FULL_DAYLIGHT_W_PER_M2 = 100
 _CLEAR_BEAM_W_PER_M2 = 200

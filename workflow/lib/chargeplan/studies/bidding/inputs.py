@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from chargeplan.calendars import DAYS_OF_WEEK
 from chargeplan.demand.fleet import daily_profiles_kw, fleet_demand
 from chargeplan.errors import InputError, listing
 from chargeplan.prices.days import most_typical, preferred
@@ -32,9 +33,6 @@ def reduce_days(demand: pd.DataFrame, counts: Iterable[int]) -> pd.DataFrame:
     )
 
 
-_DAYS_OF_WEEK = {"weekday": range(5), "weekend": range(5, 7), "all": range(7)}
-
-
 def build_price_day(prices: pd.DataFrame | None, settings: BiddingSettings) -> pd.DataFrame:
     """A row per step of the day that is bid on."""
     wanted = settings.price_day
@@ -48,7 +46,7 @@ def build_price_day(prices: pd.DataFrame | None, settings: BiddingSettings) -> p
         months, day_type = wanted.months, settings.fleet.day_type
         wishes = {
             f"in month(s) {listing(months)}": np.isin(days.index.month, months),
-            f"of type {day_type}": np.isin(days.index.day_of_week, _DAYS_OF_WEEK[day_type]),
+            f"of type {day_type}": np.isin(days.index.day_of_week, DAYS_OF_WEEK[day_type]),
         }
         dates, unmet = preferred(days.index, wishes)
         notes += [f"There is no whole day {wish}, so the other days are used." for wish in unmet]

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 import pandas as pd
 
+from chargeplan.calendars import clock
 from chargeplan.report.sections import Kind, Published
 from chargeplan.studies.bidding.tables import (
     PAPER_YEAR,
@@ -113,7 +114,7 @@ def price_shape(results: BiddingResults) -> list[Published]:
     for name, (find, printed, windows) in _PRICE_WINDOWS.items():
         minute = int(find(prices)) * 1440 // len(prices)
         holds = any(start <= minute / 60 < end for start, end in windows)
-        ours = f"{minute // 60:02}:{minute % 60:02}"
+        ours = clock(minute)
         rows.append(_trend(results, f"Fig. 3: the {name} step", printed, ours, holds, reason))
     return rows
 

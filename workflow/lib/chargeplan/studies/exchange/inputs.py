@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from chargeplan.calendars import zone_of
 from chargeplan.errors import InputError, listing
 from chargeplan.models.exchange.problem import MOST_CUSTOMERS, Battery
 from chargeplan.prices.days import typical_date
-from chargeplan.prices.market import one_day, zone_of
+from chargeplan.prices.market import one_day
 from chargeplan.prices.synthetic import synthetic_year
 from chargeplan.studies.exchange.settings import ExchangeSettings
 

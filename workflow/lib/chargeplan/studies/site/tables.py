@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from chargeplan.prices.market import zone_of
+from chargeplan.calendars import zone_of
 from chargeplan.report.sections import Table
 from chargeplan.studies.site.findings import (
     SiteResults,

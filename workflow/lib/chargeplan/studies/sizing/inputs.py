@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from chargeplan.calendars import nearest_in_year
+from chargeplan.calendars import nearest_in_year, zone_of
 from chargeplan.locations import RESOURCES
-from chargeplan.prices.market import SEASONS, clock_days, season_of, zone_of
+from chargeplan.prices.market import SEASONS, clock_days, season_of
 from chargeplan.scenarios import representative_days
 from chargeplan.solar.days import daylight_saving_minutes, pv_days
 from chargeplan.studies.sizing.settings import ScenarioSettings
