@@ -16,8 +16,8 @@ from chargeplan.problems.files import NamedFile
 from chargeplan.problems.keys import Quantity
 from chargeplan.problems.series import Series, has_dates, read_by_kind
 from chargeplan.problems.steps import Steps, midnight
+from chargeplan.readers.parsing.units import unit_in
 from chargeplan.readers.parsing.vocabulary import means
-from chargeplan.readers.plain.units import unit_in
 from chargeplan.readers.sessions import read_sessions
 from chargeplan.scenarios import Representatives, representative_days
 from chargeplan.vectors import Floats

@@ -13,14 +13,14 @@ from chargeplan.readers.load import read_load
 from chargeplan.readers.parsing.headers import header_named
 from chargeplan.readers.parsing.series import hours_of
 from chargeplan.readers.parsing.table import NoHeader
+from chargeplan.readers.parsing.units import MONEY, unit_above, unit_in
 from chargeplan.readers.parsing.vocabulary import means, words
-from chargeplan.readers.plain.units import MONEY, unit_above, unit_in
+from chargeplan.readers.plain.shapes import YEAR_BY_HOURS
 from chargeplan.readers.prices import read_prices
 from chargeplan.readers.sources import TableSource
 
 _READ_BY_KIND = (Quantity.PRICE, Quantity.LOAD, Quantity.POWER)
 _LOST = ("no value", "an impossible value", "a far-off date")
-_HOURS_IN_A_YEAR = (8760, 8784)
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def has_dates(file: NamedFile) -> bool:
         return file.figures.has_dates
     if not file.is_plain or file.figures.has_dates:
         return True
-    return any(len(file.figures.table.cells) % hours == 0 for hours in _HOURS_IN_A_YEAR)
+    return any(len(file.figures.table.cells) % hours == 0 for hours in YEAR_BY_HOURS)
 
 
 def read_dated(file: NamedFile) -> Series:

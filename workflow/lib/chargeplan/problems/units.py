@@ -9,13 +9,12 @@ from chargeplan.errors import InputError, listing
 from chargeplan.problems.entries import PriceEntry
 from chargeplan.problems.files import NamedFile
 from chargeplan.problems.keys import Quantity
+from chargeplan.readers.parsing.units import KILO, MONEY, WHOLES, says_percent, unit_in
 from chargeplan.readers.parsing.vocabulary import means, words
-from chargeplan.readers.plain.units import KILO, MONEY, unit_in
 from chargeplan.readers.prices import in_per_mwh
 
 _ENERGIES = [unit for unit in KILO if unit.endswith("h")]
 _POWERS = [unit for unit in KILO if unit not in _ENERGIES]
-_WHOLES = {"fraction": 1, "percent": 100}
 _OF_PRICES = re.compile(r"(?i)price|preis|prix|prijs|(?:per|/)[ _]?[km]wh")
 _QUANTILE = re.compile(r"(?i)\d[ _]?(?:%|percent)")
 _SHARED_SIGNS = {
@@ -74,16 +73,16 @@ def require_its_quantity(file: NamedFile, header: str) -> None:
 
 
 def holds_soc(file: NamedFile, header: str) -> bool:
-    if file.entry.unit in _WHOLES:
+    if file.entry.unit in WHOLES:
         return True
     if unit_in(header):
         return False
-    return _says_percent(header) or means(header, "soc")
+    return says_percent(header) or means(header, "soc")
 
 
 def socs(file: NamedFile, header: str) -> pd.Series:
     figures = file.figures
-    if file.entry.unit not in (None, *_WHOLES):
+    if file.entry.unit not in (None, *WHOLES):
         raise InputError(
             f'{file.name}: "{header}" holds a state of charge, which has no {file.entry.unit}. '
             f"Remove {file.setting}.unit, or correct the header."
@@ -91,7 +90,7 @@ def socs(file: NamedFile, header: str) -> pd.Series:
     values = figures.numbers(header) / _whole(file, header, figures.unit_text(header))
     if (is_outside := ~values.between(0, 1)).any():
         row, remedy = is_outside.idxmax(), "Correct it"
-        if not file.entry.unit and not _says_percent(header):
+        if not file.entry.unit and not says_percent(header):
             remedy += f", or set {file.setting}.unit to percent"
         written = figures.table.cells[header][row]
         raise figures.table.fault(
@@ -134,17 +133,13 @@ def _currency_name(file: NamedFile) -> str:
     return " or ".join(sorted(file.currencies))
 
 
-def _says_percent(text: str) -> bool:
-    return bool({"percent", "pct"} & set(words(text)))
-
-
 def _whole(file: NamedFile, header: str, text: str) -> int:
     """What the column would show for all of something."""
     if file.entry.unit is None:
-        return 100 if _says_percent(text) else 1
-    if file.entry.unit not in _WHOLES:
-        raise _unclear(file, header, list(_WHOLES))
-    return _WHOLES[file.entry.unit]
+        return 100 if says_percent(text) else 1
+    if file.entry.unit not in WHOLES:
+        raise _unclear(file, header, list(WHOLES))
+    return WHOLES[file.entry.unit]
 
 
 def _unclear(file: NamedFile, header: str, units: list[str]) -> InputError:

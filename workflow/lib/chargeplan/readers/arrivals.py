@@ -13,6 +13,7 @@ from chargeplan.readers.parsing.numbers import parse_numbers
 from chargeplan.readers.parsing.reading import Reading
 from chargeplan.readers.parsing.stamps import join_date_and_time, parse_stamps
 from chargeplan.readers.parsing.table import Layout, RawTable, joined
+from chargeplan.readers.parsing.units import WHOLES, says_percent
 from chargeplan.readers.parsing.vocabulary import means, pattern_of, words
 from chargeplan.readers.parsing.zones import by_offset
 from chargeplan.readers.sources import TableSource
@@ -35,7 +36,6 @@ _BOOKING_MEANINGS = _MEANINGS | {
     "count": Rule("count", never="id soc level kw kwh time date cycles status cancelled"),
 }
 _CHARGES = ["soc", "needed_kwh"]
-_UNITS = {"fraction": 1, "percent": 100}
 _YES = ("yes", "y", "true", "1", "x", "ja", "oui", "si")
 _NO = ("no", "n", "false", "0", "nein", "non", "nee")
 _ANY_DATE = "2000-01-01"
@@ -135,7 +135,7 @@ def _is_cancelled(columns: "_Columns", reading: Reading) -> pd.Series:
         is_unclear = ~is_marked & ~marks.isin([*MISSING, *_NO])
         columns.refuse(cells[header], is_unclear, "is unclear. Write yes or no.")
         is_cancelled |= is_marked
-    known = {header for meaning in columns.meanings for header in columns.find(meaning)}
+    known = columns.known()
     unnamed = [h for h in cells if h not in known and _is_word_for_cancelled(cells[h]).any()]
     statuses = [cells[header] for header in [*columns.find("status"), *unnamed]]
     for status in statuses:
@@ -175,7 +175,7 @@ def _counts(columns: "_Columns", reading: Reading) -> pd.Series:
         cause = "is not a whole number of batteries. Correct it."
         columns.refuse(table.cells[columns.one("count")], counts % 1 != 0, cause)
         return counts.astype(int)
-    known = {header for meaning in columns.meanings for header in columns.find(meaning)}
+    known = columns.known()
     for header, cells in table.cells.items():
         if header not in known and kind_of(cells) is Kind.NUMBER and not means(header, "id"):
             raise InputError(
@@ -212,6 +212,9 @@ class _Columns:
             others = [header for header in free if header not in dates]
             return _MEANINGS[meaning].best(others) or _MEANINGS["date"].best(dates)
         return self.meanings[meaning].best(free)
+
+    def known(self) -> set[str]:
+        return {header for meaning in self.meanings for header in self.find(meaning)}
 
     def one(self, meaning: str) -> str:
         return only(self.table.name, self.find(meaning), meaning, self.setting)
@@ -322,13 +325,12 @@ def _soc_scale(columns: _Columns, cells: pd.Series, values: pd.Series, marked: p
     """What a full battery reads among the values that have no percent sign."""
     unit, remedy = columns.source.unit, f"Set {columns.setting}.unit to fraction or percent."
     if unit is not None:
-        if unit not in _UNITS:
+        if unit not in WHOLES:
             raise InputError(f'{columns.setting}.unit: a state of charge has no "{unit}". {remedy}')
-        return _UNITS[unit]
-    header = str(cells.name)
-    says_percent = "%" in header or bool({"percent", "pct"} & set(words(header)))
+        return WHOLES[unit]
+    is_headed_so = says_percent(str(cells.name))
     has_percentages = bool((values > 1).any())
-    if (says_percent or marked.any() or has_percentages) and not (says_percent and has_percentages):
+    if (is_headed_so or marked.any() or has_percentages) and not (is_headed_so and has_percentages):
         small = (values > 0) & (values < 1)
         columns.refuse(cells, small, f"could be a fraction or a percentage. {remedy}")
     return 100 if has_percentages else 1

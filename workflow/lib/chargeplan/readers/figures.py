@@ -20,10 +20,10 @@ from chargeplan.readers.parsing.reading import Reading
 from chargeplan.readers.parsing.series import finished, ordered
 from chargeplan.readers.parsing.stamps import parse_stamps
 from chargeplan.readers.parsing.table import TEXT, Layout, RawTable
+from chargeplan.readers.parsing.units import UNITS, signs_in_cells, unit_above, unit_in
 from chargeplan.readers.parsing.vocabulary import means, squash, words
 from chargeplan.readers.plain.shapes import slots, split_periods, with_dates
 from chargeplan.readers.plain.times import WHEN, read_times, time_columns
-from chargeplan.readers.plain.units import UNITS, signs_in_cells, unit_above, unit_in
 from chargeplan.readers.sources import TableSource
 
 _MEANINGS = ("start", "start_time", "end", "end_time", "value")

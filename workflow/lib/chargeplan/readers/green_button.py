@@ -14,6 +14,7 @@ from chargeplan.readers.parsing.espi import Block, Feed, Resource, number, read_
 from chargeplan.readers.parsing.files import Member
 from chargeplan.readers.parsing.flows import Flows
 from chargeplan.readers.parsing.reading import Reading
+from chargeplan.readers.parsing.units import KILO_BY_LOWER_CASE
 from chargeplan.readers.parsing.xml_stream import xml_head
 from chargeplan.readers.sources import TableSource
 
@@ -30,7 +31,6 @@ _OTHER_UNITS = {
     **dict.fromkeys(("42", "119", "128", "132", "169"), "not electricity"),
     "80": "cost",
 }
-_KILO = {"wh": 1e-3, "kwh": 1.0, "mwh": 1e3, "w": 1e-3, "kw": 1.0, "mw": 1e3}
 _DIRECTIONS = {
     **dict.fromkeys(("0", "1", "forward"), "import"),
     **dict.fromkeys(("19", "reverse"), "export"),
@@ -179,9 +179,9 @@ def _reason_to_skip(block: Block, unit: str) -> str | None:
         and block.fields.get("servicetype", "electric").lower().startswith("elec")
     )
     # A usage point's service and a unit of watt-hours outweigh a commodity that disagrees.
-    if not is_electric and not (service == "0" and unit in _KILO):
+    if not is_electric and not (service == "0" and unit in KILO_BY_LOWER_CASE):
         return "not electricity"
-    if unit and unit not in _KILO:
+    if unit and unit not in KILO_BY_LOWER_CASE:
         return _OTHER_UNITS.get(unit, f"unit {unit:.20}, which is not energy or power")
     if (direction := _direction_code(block)) not in _DIRECTIONS:
         return f"flow direction {direction:.20}, which is not import, export or net"
@@ -205,7 +205,7 @@ def _kilo(name: str, block: Block, unit: str, reading: Reading) -> float:
             f'{name}: the powerOfTenMultiplier "{written:.20}" is not a whole number from -12 '
             "to 12. Correct it."
         )
-    return _KILO[unit] * 10**power
+    return KILO_BY_LOWER_CASE[unit] * 10**power
 
 
 def _channel(block: Block, meter: str, unit: str) -> _Channel:

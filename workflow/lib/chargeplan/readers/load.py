@@ -31,11 +31,11 @@ from chargeplan.readers.parsing.suspects import (
     set_aside,
 )
 from chargeplan.readers.parsing.table import RawTable, stacked
+from chargeplan.readers.parsing.units import KILO, MONEY, UNITS, unit_above, unit_in
 from chargeplan.readers.parsing.vocabulary import means
 from chargeplan.readers.plain.channels import Channel, Quantity, at_one_place
 from chargeplan.readers.plain.netting import Flow, net_load
 from chargeplan.readers.plain.registers import differences, looks_cumulative
-from chargeplan.readers.plain.units import KILO, MONEY, UNITS, unit_above, unit_in
 from chargeplan.readers.sources import TableSource
 
 _LOAD = Quantity(

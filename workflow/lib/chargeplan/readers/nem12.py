@@ -15,6 +15,7 @@ from chargeplan.errors import InputError, listing
 from chargeplan.readers.parsing.files import MOST_ROWS, Member, too_many_rows
 from chargeplan.readers.parsing.flows import Flows
 from chargeplan.readers.parsing.reading import Reading
+from chargeplan.readers.parsing.units import KILO_BY_LOWER_CASE
 from chargeplan.readers.sources import TableSource
 from chargeplan.schema import LARGEST
 
@@ -23,7 +24,6 @@ NAME = "NEM12"
 _MARKET_ZONE = "Etc/GMT-10"
 _MARKET_OFFSET = pd.Timedelta(hours=10)
 _DAY_MINUTES = 1440
-_KILO = {"wh": 1e-3, "kwh": 1.0, "mwh": 1e3, "w": 1e-3, "kw": 1.0, "mw": 1e3}
 _QUALITY = re.compile(r"[AEFNSV](?:\d\d)?", re.IGNORECASE)
 _OPENING_RECORD = re.compile(
     r"""^[ "]*(?:
@@ -173,7 +173,7 @@ def _stream(place: str, cells: list[str]) -> _Stream:
             "of a 200 record gives it in minutes, such as 5, 15 or 30. Correct it."
         )
     stream = _Stream(nmi, (suffix or register).upper(), unit.lower(), int(minutes))
-    if stream.role and stream.unit not in _KILO and "va" not in stream.unit:
+    if stream.role and stream.unit not in KILO_BY_LOWER_CASE and "va" not in stream.unit:
         raise InputError(
             f'{place}: "{unit:.20}" is not a unit of energy. Put Wh, kWh or MWh in the eighth cell.'
         )
@@ -202,13 +202,14 @@ def _day(place: str, row: int, cells: list[str], stream: _Stream) -> _Day:
             f"{place}: it has {len(values)} values, but a day of {stream.minutes}-minute intervals "
             f"has {count}. Correct the row, or the length in its 200 record."
         )
+    kilo = KILO_BY_LOWER_CASE[stream.unit]
     hours = 1 if stream.unit.endswith("h") else stream.minutes / 60
     flag, _, _, updated = (trailer + [""] * 4)[:4]
     return _Day(
         stream=stream,
         row=row,
         date=_date(place, "".join(cells[1:2])),
-        kwh=np.array([_value(place, text) for text in values]) * _KILO[stream.unit] * hours,
+        kwh=np.array([_value(place, text) for text in values]) * kilo * hours,
         quality=np.full(count, flag[:1].upper(), "U1"),
         updated=updated.ljust(14, "0") if re.fullmatch(r"\d{12}|\d{14}", updated) else "",
     )

@@ -17,9 +17,9 @@ from chargeplan.readers.parsing.reading import Reading
 from chargeplan.readers.parsing.series import assemble
 from chargeplan.readers.parsing.suspects import sentinels, set_aside
 from chargeplan.readers.parsing.table import RawTable
+from chargeplan.readers.parsing.units import MONEY, UNITS, unit_above, unit_in
 from chargeplan.readers.parsing.vocabulary import means
 from chargeplan.readers.plain.channels import Channel, Quantity
-from chargeplan.readers.plain.units import MONEY, UNITS, unit_above, unit_in
 from chargeplan.readers.sources import TableSource
 
 _PRICE = Quantity(

@@ -12,8 +12,8 @@ from chargeplan.readers.parsing.numbers import parse_numbers
 from chargeplan.readers.parsing.reading import Reading
 from chargeplan.readers.parsing.stamps import join_date_and_time
 from chargeplan.readers.parsing.table import RawTable
+from chargeplan.readers.parsing.units import MONEY, UNITS
 from chargeplan.readers.parsing.vocabulary import means
-from chargeplan.readers.plain.units import MONEY, UNITS
 from chargeplan.readers.sources import SessionSource
 
 _NO_STAMP = f"zone soc kind wanted meter id {UNITS}"

@@ -5,8 +5,8 @@ import pandas as pd
 
 from chargeplan.errors import InputError, listing
 from chargeplan.readers.logs.columns import LogColumns
+from chargeplan.readers.parsing.units import KILO, signs_in_cells, unit_above, unit_in
 from chargeplan.readers.parsing.vocabulary import means
-from chargeplan.readers.plain.units import KILO, signs_in_cells, unit_above, unit_in
 
 _ENERGY_UNITS = ("kWh", "Wh", "MWh")
 _BELIEVABLE_KW = (0.5, 500)

@@ -19,10 +19,10 @@ from chargeplan.readers.parsing.numbers import parse_numbers
 from chargeplan.readers.parsing.reading import Reading
 from chargeplan.readers.parsing.suspects import far_dates, set_aside
 from chargeplan.readers.parsing.table import RawTable
+from chargeplan.readers.parsing.units import MONEY, UNITS, signs_in_cells, unit_in
 from chargeplan.readers.parsing.vocabulary import means
 from chargeplan.readers.plain.shapes import as_rows, slots
 from chargeplan.readers.plain.times import WHEN, TimeColumns, Times, read_times, time_columns
-from chargeplan.readers.plain.units import MONEY, UNITS, signs_in_cells, unit_in
 from chargeplan.readers.sources import TableSource
 
 _MEANINGS = ("start", "start_time", "end", "end_time", "value", "export", "place")

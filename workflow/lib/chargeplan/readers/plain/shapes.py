@@ -17,8 +17,8 @@ from chargeplan.readers.parsing.cells import (
 )
 from chargeplan.readers.parsing.reading import Reading
 from chargeplan.readers.parsing.table import TEXT, RawTable, joined
+from chargeplan.readers.parsing.units import unit_in
 from chargeplan.readers.parsing.vocabulary import means
-from chargeplan.readers.plain.units import unit_in
 
 _FEWEST_SLOTS = 23
 _DASH = r"\s*[-–/~]\s*|\s+(?:to|bis|à|a|tot|til|till)\s+"
@@ -29,7 +29,7 @@ _PERIOD = re.compile(rf"(?i)(.*?{CLOCK}{_OFFSET})(?:{_DASH})((?:\d\S*[ t])?{CLOC
 _HOUR_PERIOD = re.compile(r"(\d\d?)\s*[-–]\s*(\d\d?)h?")
 _TITLE_DATE = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\w{1,3}[-/.]\d{2,4}")
 _QUANTITY = "kwh wh mwh kw w mw energy power consumption import export generation price reactive"
-_HOURS_IN_A_YEAR = {8760: 2018, 8784: 2020}
+YEAR_BY_HOURS = {8760: 2018, 8784: 2020}
 
 
 def as_rows(reading: Reading, tables: list[RawTable], *, has_named_times: bool) -> RawTable:
@@ -106,7 +106,7 @@ def _dated_by_count(reading: Reading, table: RawTable) -> RawTable:
         means(h, "date time start end utc month") for h in cells if h not in counters + calendar
     ):
         return table
-    for hours, year in _HOURS_IN_A_YEAR.items():
+    for hours, year in YEAR_BY_HOURS.items():
         if count % hours == 0 and 60 % (count // hours) == 0:
             step = pd.Timedelta(hours=hours) / count
             reading.warn(

@@ -13,10 +13,10 @@ from chargeplan.readers.parsing.reading import Reading
 from chargeplan.readers.parsing.stamps import join_date_and_time, parse_stamps
 from chargeplan.readers.parsing.stated_zones import abbreviations, stated_zone
 from chargeplan.readers.parsing.table import RawTable
+from chargeplan.readers.parsing.units import MONEY, UNITS
 from chargeplan.readers.parsing.vocabulary import means
 from chargeplan.readers.parsing.zones import offset_hours_at, zone_fitting
 from chargeplan.readers.plain.clock_changes import Clock, clock_lengths
-from chargeplan.readers.plain.units import MONEY, UNITS
 from chargeplan.readers.sources import TableSource
 
 WHEN = Rule("date time hour period start end utc", never=f"zone price duration {UNITS} {MONEY}")

@@ -11,7 +11,7 @@ import pandas as pd
 from chargeplan.errors import InputError
 from chargeplan.readers.parsing.numbers import parse_numbers
 from chargeplan.readers.parsing.stamps import parse_stamps
-from chargeplan.readers.parsing.table import RawTable
+from chargeplan.readers.parsing.table import TEXT, RawTable
 from chargeplan.readers.parsing.vocabulary import squash
 from chargeplan.readers.weather.record import TYPICAL_YEAR, Place
 
@@ -37,7 +37,7 @@ def table_of(
         for header, column in columns.items()
     }
     index = row_numbers or range(1, max(lengths) + 1)
-    cells = pd.DataFrame(text, index=list(index), dtype=pd.StringDtype("pyarrow"))
+    cells = pd.DataFrame(text, index=list(index), dtype=TEXT)
     return RawTable(name=name, cells=cells, above=[], delimiter=delimiter, header=list(columns))
 
 

@@ -5,9 +5,12 @@ import re
 import pandas as pd
 
 from chargeplan.readers.parsing.table import RawTable
-from chargeplan.readers.parsing.vocabulary import concepts, means
+from chargeplan.readers.parsing.vocabulary import concepts, means, words
 
 KILO = {"kW": 1.0, "W": 1e-3, "MW": 1e3, "kWh": 1.0, "Wh": 1e-3, "MWh": 1e3}
+KILO_BY_LOWER_CASE = {unit.lower(): kilo for unit, kilo in KILO.items()}
+WHOLES = {"fraction": 1, "percent": 100}
+"""What a share reads for all of something."""
 UNITS = "kw w mw kwh wh mwh"
 MONEY = "usd eur gbp dollar other_money cents"
 
@@ -18,6 +21,10 @@ def unit_in(text: str) -> str:
     """The one unit of power or energy that the text names, or an empty string."""
     found = [unit for unit in KILO if unit.lower() in concepts(text)]
     return found[0] if len(found) == 1 else ""
+
+
+def says_percent(text: str) -> bool:
+    return bool({"percent", "pct"} & set(words(text)))
 
 
 def signs_in_cells(column: pd.Series) -> pd.Series | None:
