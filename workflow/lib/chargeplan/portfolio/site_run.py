@@ -21,7 +21,7 @@ from chargeplan.studies.core.results import Results
 from chargeplan.studies.core.sweeps import expand_cases
 from chargeplan.studies.core.tables import write_tables
 from chargeplan.studies.site.cases import solve_shortcut
-from chargeplan.studies.site.findings import is_short, main_case
+from chargeplan.studies.site.findings import is_short, main_case, main_row
 from chargeplan.studies.site.inputs import record_of
 from chargeplan.studies.site.questions import if_managed
 from chargeplan.studies.site.settings import INPUT_KINDS, SiteSettings
@@ -38,7 +38,7 @@ def study_member(member: Plain, formats: list[str], code_digest: str, result_pat
                 SiteSettings.model_validate(member["settings"]), code_digest, folder
             )
             write_site_page(results, member["name"], formats, folder)
-            case = results.case(main_case(results))
+            case = main_row(results)
             row = case.dropna().to_dict() | {"is_short": is_short(case)}
             if (managed := if_managed(results, case)) is not None and not is_short(managed):
                 row["managing_adds_usd"] = max(managed["npv_usd"] - case["npv_usd"], 0)

@@ -1,6 +1,7 @@
 """What a choice costs and returns, as a row of the study's tables."""
 
 import numpy as np
+import pandas as pd
 
 from chargeplan.finance import Outlay, appraise
 from chargeplan.schema import Cell
@@ -38,6 +39,10 @@ def appraised(
     }
 
 
+def recorded_peak_kw(bills: pd.DataFrame) -> float:
+    return float(bills.query("recorded")["peak_kw"].max())
+
+
 def today(site: Site) -> Row:
     """As recorded, even where that is above the import limit."""
     site = site.today
@@ -46,7 +51,7 @@ def today(site: Site) -> Row:
         min=0
     ).sum() * site.record.demand.step_hours
     service = {
-        "peak_kw": float(bills.query("recorded")["peak_kw"].max()),
+        "peak_kw": recorded_peak_kw(bills),
         "over_limit_kwh": float(over_kwh),
         "subscribed_kw": subscription_in(bills),
     }
@@ -83,7 +88,7 @@ def money_of(site: Site, score: Score) -> tuple[Outlay, Floats]:
 
 def foreseen(site: Site, foresight: Foresight) -> Row:
     row = appraised(site, foresight.equipment, yearly(site.bills_before), foresight.bill_per_year)
-    return row | {"peak_kw": float(foresight.bills.query("recorded")["peak_kw"].max())}
+    return row | {"peak_kw": recorded_peak_kw(foresight.bills)}
 
 
 def _spread(site: Site, score: Score) -> Row:

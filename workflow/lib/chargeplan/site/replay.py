@@ -9,6 +9,7 @@ from chargeplan.money import Money
 from chargeplan.schema import Cell
 from chargeplan.site.costs import life_kwh
 from chargeplan.site.design import Design
+from chargeplan.site.outcomes import recorded_peak_kw
 from chargeplan.site.record import Record
 from chargeplan.site.settings import SiteDescription
 from chargeplan.site.site import Site, yearly
@@ -89,7 +90,7 @@ def replay(
         "bill_after": yearly(after),
         "saving_per_year": round(saving, 4),
         "promised_saving_per_year": design.promised_saving_per_year,
-        "peak_before_kw": float(before.query("recorded")["peak_kw"].max()),
+        "peak_before_kw": recorded_peak_kw(before),
         **site.service(run),
         "days": len(dates),
         "months_filled": len(year.filled),

@@ -15,6 +15,7 @@ from chargeplan.studies.site.findings import (
     all_bills,
     design_of,
     main_settings,
+    schedule_of,
     steps_over_limit,
     stored_table,
 )
@@ -84,7 +85,7 @@ def _of_the_service(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
         )
     if case["shortfall_kwh_per_year"] and case["unserved_kwh"] >= 0.05:
         share = case["unserved_kwh"] / (
-            stored_table(results, "schedule")["demand_kw"].sum() * settings.step_minutes / 60
+            schedule_of(results)["demand_kw"].sum() * settings.step_minutes / 60
         )
         yield Caveat(
             f"Cars go without {case['unserved_kwh']:,.0f} kWh, or {share:.1%} of what the record"

@@ -14,7 +14,7 @@ from chargeplan.studies.site.findings import (
     before_label,
     bills_of,
     design_of,
-    main_case,
+    main_row,
     main_settings,
     options_of,
     outcome_names,
@@ -34,7 +34,7 @@ def _value_label(results: SiteResults) -> str:
 
 
 def options(results: SiteResults) -> Picture | None:
-    case, rows = results.case(main_case(results)), options_of(results)
+    case, rows = main_row(results), options_of(results)
     if rows.empty:
         return None
     finding = f"The headline's design has a net present value of {results.money(case['npv_usd'])}"
@@ -163,7 +163,7 @@ def worst_day(results: SiteResults) -> Picture:
 
 def bills(results: SiteResults) -> Picture:
     case, before, after = (
-        results.case(main_case(results)),
+        main_row(results),
         bills_of(results, "before"),
         bills_of(results, "causal"),
     )
@@ -208,7 +208,7 @@ def bills(results: SiteResults) -> Picture:
 
 
 def cash_balance(results: SiteResults) -> Picture | None:
-    case = results.case(main_case(results))
+    case = main_row(results)
     if not case["capital_usd"]:
         return None
     years = case["payback_years"]
@@ -230,7 +230,7 @@ def cash_balance(results: SiteResults) -> Picture | None:
 
 
 def sensitivity(results: SiteResults) -> Picture | None:
-    case, rows = results.case(main_case(results)), stored_table(results, "sensitivity")
+    case, rows = main_row(results), stored_table(results, "sensitivity")
     if not case["capital_usd"] and abs(case["npv_usd"]) < 1:
         return None
     swings = rows.groupby("driver")["npv_usd"].agg(np.ptp).sort_values()

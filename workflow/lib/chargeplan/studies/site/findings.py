@@ -33,6 +33,7 @@ MANAGING = {
     "share": "slow the cars at peaks",
     "schedule": "schedule each car's charging within its stay",
 }
+SHORT_KWH_PER_YEAR = 0.05
 _TEXT_COLUMNS = ["management", "allowed", "worst_month"]
 
 
@@ -41,6 +42,10 @@ def main_case(results: SiteResults) -> str:
     if results.summary["sweep"][0]:
         raise NotSolved("a named case")
     return results.summary["case"][0]
+
+
+def main_row(results: SiteResults) -> pd.Series:
+    return results.case(main_case(results))
 
 
 def main_settings(results: SiteResults) -> SiteSettings:
@@ -70,7 +75,7 @@ def in_brief(row: pd.Series) -> str:
 
 def is_short(row: pd.Series) -> bool:
     """Whether the design leaves cars without energy, or breaks the import limit."""
-    return bool(row["shortfall_kwh_per_year"] >= 0.05)
+    return bool(row["shortfall_kwh_per_year"] >= SHORT_KWH_PER_YEAR)
 
 
 def lost_time(results: SiteResults, row: pd.Series) -> str:
@@ -86,7 +91,7 @@ def lost_time(results: SiteResults, row: pd.Series) -> str:
 
 
 def schedule_of(results: SiteResults) -> pd.DataFrame:
-    return results.table(main_case(results), "schedule")
+    return stored_table(results, "schedule")
 
 
 @lru_cache(maxsize=1)
@@ -123,7 +128,7 @@ def bills_of(results: SiteResults, outcome: str) -> pd.DataFrame:
 
 
 def _with_shortcut(results: SiteResults, table: str, shortcut_table: str) -> pd.DataFrame:
-    rows = results.table(main_case(results), table)
+    rows = stored_table(results, table)
     if shortcut_table not in results.data or results.data[shortcut_table].empty:
         return rows
     return pd.concat(

@@ -18,7 +18,7 @@ from chargeplan.studies.site.findings import (
     in_brief,
     is_short,
     lost_time,
-    main_case,
+    main_row,
     main_settings,
     options_of,
     outcomes_of,
@@ -39,7 +39,7 @@ _SHEETS = {
 
 
 def headline_answer(results: SiteResults) -> Story:
-    case, before = results.case(main_case(results)), outcomes_of(results).loc["before"]
+    case, before = main_row(results), outcomes_of(results).loc["before"]
     when = "" if main_settings(results).new_site else " today"
     today = [
         (results.money(before["bill_usd_per_year"]), f"yearly bill{when}"),

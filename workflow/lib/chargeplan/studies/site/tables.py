@@ -7,11 +7,12 @@ import pandas as pd
 from chargeplan.calendars import zone_of
 from chargeplan.report.sections import Table
 from chargeplan.studies.site.findings import (
+    SHORT_KWH_PER_YEAR,
     SiteResults,
     all_bills,
     bills_of,
     design_of,
-    main_case,
+    main_row,
     main_settings,
     options_of,
     outcome_names,
@@ -39,7 +40,7 @@ def _telling(rows: pd.DataFrame, columns: list[str]) -> list[str]:
 
 
 def recommendation(results: SiteResults) -> Table:
-    case, money = results.case(main_case(results)), results.money.currency
+    case, money = main_row(results), results.money.currency
     items = {
         "Battery capacity": ("battery_kwh", "kWh"),
         "Battery power": ("battery_kw", "kW"),
@@ -73,12 +74,14 @@ def recommendation(results: SiteResults) -> Table:
 
 
 def options(results: SiteResults) -> Table:
-    case, rows = results.case(main_case(results)), options_of(results)
+    case, rows = main_row(results), options_of(results)
     notes = pd.Series("", rows.index).mask(
         ~rows["allowed"].astype(bool) & (rows["management"] != "none"), "If charging may be managed"
     )
     notes = notes.mask(rows.index == case["option"], "The answer above")
-    notes = notes.mask(rows["shortfall_kwh_per_year"] >= 0.05, "Does not serve the site")
+    notes = notes.mask(
+        rows["shortfall_kwh_per_year"] >= SHORT_KWH_PER_YEAR, "Does not serve the site"
+    )
     scored = (
         "months that it was not sized on" if case["held_out"] else "the days that it was sized on"
     )
@@ -197,7 +200,7 @@ def finances(results: SiteResults) -> Table:
     ]
     scored = (
         "on months that their fit never saw"
-        if results.case(main_case(results))["held_out"]
+        if main_row(results)["held_out"]
         else "on the months that they were fitted to"
     )
     return Table(
@@ -286,7 +289,7 @@ def over_limit(results: SiteResults) -> Table:
 
 
 def bills(results: SiteResults) -> Table:
-    case = results.case(main_case(results))
+    case = main_row(results)
     before, after = bills_of(results, "before"), bills_of(results, "causal")
     shown = {
         "days_with_data": before["days_with_data"],
