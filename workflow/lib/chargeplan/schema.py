@@ -183,6 +183,12 @@ def merged(defaults: Mapping[str, Any], changes: Mapping[str, Any]) -> Plain:
     """`defaults` with `changes` laid over them, mapping by mapping."""
     result = dict(defaults)
     for key, value in changes.items():
-        nested = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
-        result[key] = merged(result[key], value) if nested else value
+        is_section = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
+        result[key] = merged(result[key], value) if is_section else value
     return result
+
+
+def nested(dotted: str, value: object) -> Plain:
+    """`a.b` as `{a: {b: value}}`."""
+    first, dot, rest = dotted.partition(".")
+    return {first: nested(rest, value) if dot else value}

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from chargeplan.errors import InputError
 from chargeplan.readers.sources import Source
-from chargeplan.schema import Plain, merged, validate
+from chargeplan.schema import Plain, merged, nested, validate
 
 Entry = TypeVar("Entry", bound=Source)
 
@@ -28,9 +28,7 @@ def source_from(
         if not value:
             entry.pop(dotted, None)
             continue
-        for key in reversed(dotted.split(".")):
-            value = {key: value}
-        entry = merged(entry, value)
+        entry = merged(entry, nested(dotted, value))
     return validate(schema, entry, "command line")
 
 

@@ -15,7 +15,7 @@ from chargeplan.readers.parsing.reading import Reading
 from chargeplan.readers.parsing.table import Layout, RawTable, joined
 from chargeplan.readers.parsing.vocabulary import squash
 from chargeplan.readers.sources import Inputs, Source, matching_files
-from chargeplan.schema import Plain, merged, validate
+from chargeplan.schema import Plain, merged, nested, validate
 from chargeplan.studies.core.sweeps import expand_cases
 from chargeplan.studies.site.settings import INPUT_KINDS, SiteSettings
 
@@ -138,7 +138,4 @@ def _changes(given: Mapping[str, str], place: str) -> Iterator[Plain]:
         value: object = None if text == "null" else text
         if text.startswith(("[", "{")):
             value = parse_short_yaml(text, f"{place}, {key}")
-        first, *rest = (f"inputs.{key}" if key.split(".")[0] in INPUT_KINDS else key).split(".")
-        for part in reversed(rest):
-            value = {part: value}
-        yield {first: value}
+        yield nested(f"inputs.{key}" if key.split(".")[0] in INPUT_KINDS else key, value)
