@@ -47,6 +47,15 @@ def test_a_peak_that_is_paid_for_is_the_target_until_the_month_ends():
     )
 
 
+def test_a_look_back_pays_for_only_its_share_of_an_earlier_peak():
+    """April's peak is 200 less the battery's 60, so May is billed for at least 70."""
+    log = daily_cars((12, 1, 100), days=33)
+    log.loc[0, "kwh"] = 200
+    site = site_of(log, {**FLAT, "lookbackpercent": 0.5, "lookbackrange": 1}, LOSSLESS)
+    run = run_on(site, limit_kw=40, usable_kwh=60, power_kw=60)
+    assert list(run.bills["peak_kw"][:2]) == pytest.approx([140, 70])
+
+
 def test_dear_demand_hours_have_their_own_limit():
     periods = {"demandweekdayschedule": HALVES, "demandweekendschedule": HALVES}
     tariff = {**FLAT, **periods, "demandratestructure": [[{"rate": 0}], [{"rate": 30}]]}

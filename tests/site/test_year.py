@@ -32,6 +32,11 @@ def test_missing_months_get_their_own_rates():
     assert yearly(site.bills_before) == pytest.approx(100 * (8 * 5 + 4 * 40))
 
 
+def test_a_thin_month_and_its_filling_count_as_one_month():
+    site = site_of(daily_load({12: 100}, days=33), FLAT)
+    assert yearly(site.bills_before) == pytest.approx(365 * 100 * 0.2 + 12 * 100 * 25)
+
+
 def test_missing_months_get_their_own_weather():
     site = site_of(
         daily_load(dict.fromkeys(range(24), 100)),
