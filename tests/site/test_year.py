@@ -107,6 +107,19 @@ def test_the_ceiling_links_the_days():
     assert by_hand <= value <= 1.01 * by_hand
 
 
+@pytest.mark.parametrize(("replacement", "multiple"), [(None, 4), ({"year": 10}, 2)])
+def test_the_ceilings_cells_last_until_they_are_replaced(replacement, multiple):
+    """Cells that last five years at a cycle a day must be larger by a multiple to last longer."""
+    battery = {
+        "energy_cost_per_kwh": 100,
+        "cycle_life": [{"depth_of_discharge": depth, "cycles": 5 * 365} for depth in (0.1, 1)],
+        "replacement": replacement,
+    }
+    site = site_of(daily_load({12: 100}), FLAT, LOSSLESS, NO_PV, {"battery": battery})
+    foresight = best_with_foresight(site, run_on(site), False, Limits(1e-4))
+    assert foresight.equipment.battery_kwh == pytest.approx(multiple * (100 - 100 / 24), rel=0.02)
+
+
 @pytest.mark.parametrize("drawn_kwh", [0, 3e5, 1e6, 1e7])
 def test_the_capacity_is_the_least_that_lasts(drawn_kwh):
     battery = settings_with().battery

@@ -80,6 +80,9 @@ class Master:
         cycles = np.array([point.cycles for point in points]) / costs.battery_years
         life: list[Term] = [(1, self._drawn), (-cycles, shares)] if points else []
         self._life = program.add_rows("life", 1, *life, upper=0)
+        self._cycles, self._last_drawn_kwh = cycles, 0.0
+        self._first_wear_price = costs.per_year_of(listed[0]) / cycles.min() if points else 0.0
+        """Until a cut has a price for wear, the life row cannot bind and its dual is zero."""
 
     def _add_bills(self, site: Site, terms: Sequence[MonthTerms]) -> None:
         program, weights, look_back = (
@@ -137,6 +140,9 @@ class Master:
             )
         ]
         self._highs.add_rows_at_least(cuts)
+        self._last_drawn_kwh = sum(answer.drawn_kwh for answer in answers)
+        if wear_price:
+            self._first_wear_price = 0.0
 
     def solve(self, least: Floats | float, most: Floats | float) -> SolverRun | None:
         """A long chord of the life curve overstates it, so each piece is tried with each choice."""
@@ -161,7 +167,15 @@ class Master:
         ).clip(0)
 
     def wear_price_of(self, run: SolverRun) -> float:
+        if self._wears_out_unpriced(run):
+            return self._first_wear_price
         return max(-run.row_duals[self._life].item(), 0.0)
+
+    def _wears_out_unpriced(self, run: SolverRun) -> bool:
+        """Whether the last answers would wear this battery out, and no cut can show that yet."""
+        if self._first_wear_price <= 0:
+            return False
+        return self._last_drawn_kwh > float(self._cycles @ run.values[self._shares]) + 1e-6
 
     def equipment_of(self, run: SolverRun) -> Equipment:
         _, power_kw, pv_kw = run.values[self._sizes].round(6).clip(0)
@@ -173,6 +187,8 @@ class Master:
 
     def cost_of(self, proposal: SolverRun, answers: Sequence[Answer], wear_price: float) -> float:
         """The proposal's cost, raised by what the months' answers exceed its hopes by."""
+        if self._wears_out_unpriced(proposal):
+            return np.inf
         hoped = proposal.values[self._cost] + wear_price * proposal.values[self._drawn]
         excess_kw = (
             np.array([answer.links[3:] for answer in answers]) - proposal.values[self._peaks]
