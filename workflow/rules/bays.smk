@@ -10,6 +10,7 @@ rule build_bays_day:
         "<results>/data/bays_day.parquet",
     log:
         "<results>/logs/bays/build_bays_day.log",
+    priority: 5
     conda:
         ENVIRONMENT
     threads: 1
@@ -27,4 +28,5 @@ plan.needs["bays"] = Needs(
     solve_data={"bays_day": rules.build_bays_day.output[0], **BAYS_FILES},
     mem_mb=1000,
     minutes_per_case=0.5,
+    usual_seconds=lambda case: 0.3 * case["scale"],
 )

@@ -58,4 +58,5 @@ plan.needs["bidding"] = Needs(
     },
     mem_mb=1000,
     minutes_per_case=1,
+    usual_seconds=lambda case: 0.1 + 0.02 * case["scenarios"],
 )

@@ -11,9 +11,10 @@ rule solve_cases:
         "<results>/logs/{study}/solve_{batch}.log",
     benchmark:
         "<results>/benchmarks/{study}/solve_{batch}.tsv"
+    priority: lambda wildcards: plan.batch_priority(wildcards.study, wildcards.batch)
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: batch_threads
     resources:
         mem_mb=batch_mem_mb,
         runtime=batch_minutes,

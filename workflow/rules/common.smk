@@ -1,4 +1,3 @@
-import math
 import sys
 import time
 from pathlib import Path
@@ -60,11 +59,14 @@ def batch_mem_mb(wildcards, attempt):
 
 
 def batch_minutes(wildcards, attempt):
-    per_case = plan.needs[wildcards.study].minutes_per_case
-    limit_seconds = plan.settings(wildcards.study).solver.time_limit_seconds or 0
-    count = len(plan.batches[wildcards.study][wildcards.batch])
-    minutes = 5 + round(count * max(per_case, limit_seconds / 60))
+    cases = plan.cases(wildcards.study, wildcards.batch).values()
+    minutes = plan.needs[wildcards.study].allowed_minutes(cases)
     return growing(minutes)(wildcards, attempt)
+
+
+def batch_threads(wildcards):
+    """A site's fits share two cores, unless there are other cases to keep them busy."""
+    return 2 if wildcards.study == "site" and len(plan.batches["site"]) == 1 else 1
 
 
 def member_results(wildcards):
@@ -74,18 +76,20 @@ def member_results(wildcards):
 
 
 def member_minutes(wildcards, attempt):
-    """Time for each of the site's cases, and for the eight typical days."""
-    settings = plan.members[wildcards.member]["settings"]
-    if not settings:
-        return 5
-    sweeps = filter(None, settings["sweeps"].values())
-    points = sum(
-        len(sweep["values"]) * math.prod(map(len, sweep["across"].values()))
-        for sweep in sweeps
-    )
-    minutes = (settings["solver"]["time_limit_seconds"] or 1800) / 60
-    solves = len(settings["cases"]) + points + 2 * settings["shortcut"]
-    return growing(10 + round(solves * minutes))(wildcards, attempt)
+    return growing(plan.member_minutes(wildcards.member))(wildcards, attempt)
+
+
+def shortcut_minutes(wildcards, attempt):
+    """The typical days and the whole record each have the time limit."""
+    minutes = plan.needs["site"].allowed_minutes([SITE_CASE.parameters] * 2)
+    return growing(minutes)(wildcards, attempt)
+
+
+def sizing_seconds(case):
+    if case["solver"]["method"] in ("mccormick", "reference"):
+        return 300 / case["step_minutes"]
+    is_robust = case["robustness"]["price_budget"] > 0
+    return (1 if is_robust else 0.2) * case["scenarios"]["days_per_group"]
 
 
 def study_code(script, *modules):

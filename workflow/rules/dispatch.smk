@@ -12,6 +12,7 @@ rule build_dispatch_prices:
         "<results>/data/dispatch_prices.parquet",
     log:
         "<results>/logs/dispatch/build_dispatch_prices.log",
+    priority: 5
     conda:
         ENVIRONMENT
     threads: 1

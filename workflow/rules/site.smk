@@ -54,13 +54,7 @@ rule solve_shortcut:
     threads: 1
     resources:
         mem_mb=growing(3000),
-        runtime=growing(
-            5
-            + 2
-            * round(
-                (SITE_CASE.parameters["solver"]["time_limit_seconds"] or 1800) / 60
-            )
-        ),
+        runtime=shortcut_minutes,
     params:
         settings=SITE_CASE.parameters,
         code=code_digest("solve_shortcut"),
@@ -95,5 +89,6 @@ plan.needs["site"] = Needs(
     report_data=SITE_REPORT_DATA,
     products=[rules.copy_design.output[0]] if not SITE_CASE.sweep else [],
     mem_mb=3000,
-    minutes_per_case=30,
+    minutes_per_case=15,
+    usual_seconds=lambda case: 60 * (1 + len(case["grid"]["upgrades"])),
 )

@@ -12,6 +12,7 @@ rule build_station_demand:
         "<results>/data/station_demand.parquet",
     log:
         "<results>/logs/sizing/build_station_demand.log",
+    priority: 5
     conda:
         ENVIRONMENT
     threads: 1
@@ -57,6 +58,7 @@ rule build_representative_days:
         "<results>/data/representative_days.parquet",
     log:
         "<results>/logs/sizing/build_representative_days.log",
+    priority: 5
     conda:
         ENVIRONMENT
     threads: 1
@@ -81,4 +83,5 @@ plan.needs["sizing"] = Needs(
     report_data={"pv": "<results>/data/sizing/pv.parquet"},
     mem_mb=1000,
     minutes_per_case=1,
+    usual_seconds=sizing_seconds,
 )

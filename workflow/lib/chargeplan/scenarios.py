@@ -5,7 +5,6 @@ from importlib.util import find_spec
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial.distance import cdist
 
 from chargeplan.errors import InputError
 from chargeplan.vectors import Floats, Indices
@@ -31,6 +30,8 @@ def representative_days(days: ArrayLike, count: int) -> Representatives:
         raise InputError(
             f"{count} scenarios cannot be chosen from {len(profiles)} days. Ask for fewer."
         )
+    from scipy.spatial.distance import cdist  # slow to import, and most jobs reduce nothing
+
     distances = cdist(profiles, profiles)
     distinct = np.unique(profiles, axis=0, return_index=True)[1]
     if count >= len(distinct):

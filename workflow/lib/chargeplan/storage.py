@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -95,11 +96,15 @@ def write_csv(table: pd.DataFrame, path: Path | str) -> None:
         if pd.api.types.is_bool_dtype(column):
             safe[name] = column.map({True: "true", False: "false"})
         elif pd.api.types.is_float_dtype(column):
-            safe[name] = column + 0.0  # turns -0 into 0
+            # Long series repeat their values, and formatting is the slow part.
+            number, values = pd.factorize(column, use_na_sentinel=False)
+            safe[name] = np.array([_as_text(each) for each in values.tolist()], dtype=object)[
+                number
+            ]
         elif column.dtype.kind == "O":
             safe[name] = column.map(_as_text)
     with whole(path) as draft:
-        safe.to_csv(draft, index=False, float_format="%.10g", lineterminator="\n")
+        safe.to_csv(draft, index=False, lineterminator="\n")
 
 
 def _as_text(value: object) -> object:

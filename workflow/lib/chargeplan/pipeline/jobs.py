@@ -1,5 +1,7 @@
 """The frame round every rule's script: logging, and refusals with no traceback."""
 
+import atexit
+import gc
 import logging
 import sys
 from collections.abc import Iterator, Mapping
@@ -23,6 +25,9 @@ class _MarkingWarnings(logging.Formatter):
 @contextmanager
 def job(script_globals: Mapping[str, Any]) -> Iterator[Any]:
     """Yield the `snakemake` object. Progress and warnings go to its log and to the terminal."""
+    # Searching the libraries' objects for garbage, now and at exit, is a tenth of a short job.
+    gc.freeze()
+    atexit.register(gc.freeze)
     snakemake = script_globals["snakemake"]
     path = Path(snakemake.log[0])
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -1,9 +1,10 @@
 """What the rules ask of the config: targets, input files, batches of cases, and their params."""
 
 import itertools
+import math
 import shutil
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -19,6 +20,7 @@ from chargeplan.studies.core.sweeps import Case, batch_cases, expand_cases
 
 INPUT_KINDS = tuple(Inputs.model_fields)
 _BUILT_IN = ("travel", "weather")
+_START_MINUTES, _TIMES_USUAL = 5.0, 30
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,18 @@ class Needs:
     """Further files that belong to the finished study."""
     mem_mb: int = 1000
     minutes_per_case: float = 0.5
+    """What a cluster allows for all but the solve itself."""
+    usual_seconds: Callable[[Plain], float] = lambda _case: 0.1
+    """Roughly what a case with these settings takes."""
+
+    def allowed_minutes(self, cases: Iterable[Plain]) -> int:
+        """Each case may run to its own time limit, or with none, for far longer than is usual."""
+        minutes = _START_MINUTES
+        for case in cases:
+            limit_seconds = case["solver"]["time_limit_seconds"]
+            solve_seconds = limit_seconds or _TIMES_USUAL * self.usual_seconds(case)
+            minutes += self.minutes_per_case + solve_seconds / 60
+        return math.ceil(minutes)
 
 
 class JobPlan:
@@ -146,6 +160,19 @@ class JobPlan:
 
     def cases(self, study: str, batch: str) -> dict[str, Plain]:
         return {case.name: case.parameters for case in self.batches[study][batch]}
+
+    def batch_priority(self, study: str, batch: str) -> float:
+        """From 0 to 1, and higher for a longer job, which should start first."""
+        seconds = sum(map(self.needs[study].usual_seconds, self.cases(study, batch).values()))
+        return seconds / (seconds + 10)
+
+    def member_minutes(self, member: str) -> int:
+        """For each of a site's cases, and for the eight typical days, which solve twice."""
+        if not (plain := self.members[member]["settings"]):
+            return self.needs["site"].allowed_minutes([])
+        settings = type(self.settings("site")).model_validate(plain)
+        cases = [case.parameters for case in expand_cases("site", settings)]
+        return self.needs["site"].allowed_minutes(cases + cases[:1] * 2 * plain["shortcut"])
 
     def batch_files(self, study: str) -> list[str]:
         return [f"<results>/{study}/cases/{batch}.parquet" for batch in self.batches[study]]

@@ -230,10 +230,10 @@ class MonthLp:
         self._share = self._hours / np.bincount(window, self._hours)[window]
         opening = self._at[np.unique(window, return_index=True)[1]]
         day = (self._blocks.steps.edges[opening] / 24 + 1e-9).astype(int)
-        self._windows = pd.DataFrame({"day": day, "demand": self._blocks.demand_period[opening]})
+        self._day, self._period = day, self._blocks.demand_period[opening]
         tariff, joining, peaks = self._site.tariff, joining_charges(self._site.tariff), {}
         for charge in dict.fromkeys([*joining, *(each.charge for each in self._terms.peak_prices)]):
-            counts = tariff.counted[self._windows["demand"], charge]
+            counts = tariff.counted[self._period, charge]
             span = (day - day[0]) * tariff.charges[charge].is_daily
             peaks[charge] = program.add_columns(f"peak {charge}", int(span[-1]) + 1)
             row, blocks = counts.cumsum() - 1, counts[window]
@@ -317,12 +317,14 @@ class MonthLp:
         kwh = kwh.groupby(self._blocks.energy_period[self._at]).sum()
         if self._site.tariff.netting:
             kwh = kwh.sub(kwh.min(axis=1), axis=0)
-        windows = self._windows.assign(kw=np.bincount(self._window, self._share * buy_kw))
+        demand_kw = np.bincount(self._window, self._share * buy_kw).astype(float)
         return Usage(
             month=timeline.months[self._month],
             days_with_data=float(timeline.days_in[self._month]),
             bought_kwh=kwh["bought"].to_dict(),
             sold_kwh=kwh["sold"].to_dict(),
-            demand_kw=demand_by_charge(self._site.tariff, windows, self._scale),
+            demand_kw=demand_by_charge(
+                self._site.tariff, self._day, self._period, demand_kw, self._scale
+            ),
             market_cost=float(market_cost),
         )

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TypeVar
 
 import numpy as np
@@ -14,6 +14,7 @@ from chargeplan.site.search import SHORTFALL_COST_PER_KWH, Option, Trial
 from chargeplan.site.settings import Management
 from chargeplan.site.site import Run, Site, subscription_in
 from chargeplan.solver.limits import Limits
+from chargeplan.threads import side_by_side
 
 log = logging.getLogger(__name__)
 Key = TypeVar("Key")
@@ -129,30 +130,30 @@ def score_options(
     site: Site, options: Mapping[str, Option], limits: Limits, hold_out: bool = True
 ) -> dict[str, Score]:
     folds = range(site.year.folds) if hold_out and site.year.is_testable else range(0)
-    trials = {fold: _fit_all(site, options, fold, limits) for fold in (None, *folds)}
+    whole, *tests = side_by_side(partial(_fit_and_run, site, options, limits), [None, *folds])
     scores = {}
     for name, option in options.items():
-        run = _run(site, option, trials[None][name])
         held_out = None
-        if folds:
-            tests = [by_month(site, _run(site, option, trials[fold][name])) for fold in folds]
-            held_out = pd.concat(
-                tests[fold][site.year.fold_of_month == fold] for fold in folds
-            ).sort_index()
-        scores[name] = Score(option, run, by_month(site, run), held_out)
+        if tests:
+            unseen = [
+                by_month(site, runs[name])[site.year.fold_of_month == fold]
+                for fold, runs in enumerate(tests)
+            ]
+            held_out = pd.concat(unseen).sort_index()
+        scores[name] = Score(option, whole[name], by_month(site, whole[name]), held_out)
     return scores
 
 
-def _fit_all(
-    site: Site, options: Mapping[str, Option], fold: int | None, limits: Limits
-) -> dict[str, Trial]:
+def _fit_and_run(
+    site: Site, options: Mapping[str, Option], limits: Limits, fold: int | None
+) -> dict[str, Run]:
     """No trial of another fold is a start here, since that fold has seen the months held out."""
     test = "" if fold is None else f" for test {fold + 1} of {site.year.folds}"
     log.info("Fitting the options%s", test or " on the whole record")
     fit, trials = site.fit(fold), dict[str, Trial]()
     for name, option in options.items():
         trials[name] = fit.best(option, list(trials.values()), limits)
-    return trials
+    return {name: _run(site, options[name], trial) for name, trial in trials.items()}
 
 
 def _run(site: Site, option: Option, trial: Trial) -> Run:

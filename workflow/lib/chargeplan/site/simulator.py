@@ -39,9 +39,9 @@ _inlined = njit(forceinline=True, **_UNWRAPPED, **_OPTIONS)
 
 def _compiled(function: Callable[..., None]) -> Callable[..., None]:
     try:
-        return njit(cache=True, **_OPTIONS)(function)
+        return njit(cache=True, nogil=True, **_OPTIONS)(function)
     except RuntimeError:  # there is no folder in which to keep it
-        return njit(**_OPTIONS)(function)
+        return njit(nogil=True, **_OPTIONS)(function)
 
 
 class _Billing(NamedTuple):

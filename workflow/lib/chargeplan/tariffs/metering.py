@@ -1,5 +1,6 @@
 """What a utility's meter records of a load in each month."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from chargeplan.calendars import zone_of
 from chargeplan.tariffs.tariff import Tariff
-from chargeplan.vectors import Indices
+from chargeplan.vectors import Floats, Indices
 
 _NETTED_WITHIN = {
     None: ["piece"],
@@ -35,15 +36,29 @@ class Usage:
         return self.demand_kw[0]
 
 
-def demand_by_charge(tariff: Tariff, windows: pd.DataFrame, scale: float) -> list[float]:
-    """From a month's windows: `day`, `demand` period and `kw`. `scale` makes its days a month."""
-    highest = windows.groupby(["day", "demand"])["kw"].max()
-    peaks_kw = highest.unstack(fill_value=0).reindex(
-        columns=range(tariff.demand_periods.count), fill_value=0
-    )
-    by_day_kw = (peaks_kw.to_numpy()[:, :, None] * tariff.counted).max(axis=1)
+def demand_by_charge(
+    tariff: Tariff, day: Indices, period: Indices, demand_kw: Floats, scale: float
+) -> list[float]:
+    """From each of a month's windows. `scale` makes its days a month."""
+    peaks_kw = np.zeros((np.ptp(day) + 1, tariff.demand_periods.count))
+    np.maximum.at(peaks_kw.ravel(), (day - day.min()) * peaks_kw.shape[1] + period, demand_kw)
+    by_day_kw = (peaks_kw[:, :, None] * tariff.counted).max(axis=1)
     is_daily = [charge.is_daily for charge in tariff.charges]
     return np.where(is_daily, scale * by_day_kw.sum(axis=0), by_day_kw.max(axis=0)).tolist()
+
+
+class _Groups:
+    """Pieces that the meter adds up, with the month, day and periods at the start of each group."""
+
+    def __init__(self, pieces: pd.DataFrame, keys: list[str]) -> None:
+        self._of_piece = pieces.groupby(keys, sort=False).ngroup().to_numpy()
+        firsts = np.unique(self._of_piece, return_index=True)[1]
+        self.month, self.day, self.energy_period, self.demand_period = (
+            pieces[name].to_numpy()[firsts] for name in ("month", "day", "energy", "demand")
+        )
+
+    def totals(self, by_piece: Floats) -> Floats:
+        return np.bincount(self._of_piece, by_piece).astype(float)
 
 
 class Meter:
@@ -61,44 +76,54 @@ class Meter:
         pieces["window"] = clock.floor(f"{tariff.window_minutes}min")
         pieces["hour"] = clock.floor("h")
         pieces["piece"] = pieces.index
-        self._pieces = pieces[["row", "month", "hours", "market_price_per_kwh"]]
-        self._window, self._windows = _grouped(pieces, ["month", "window", "offset"])
-        self._span, self._spans = _grouped(pieces, _NETTED_WITHIN[tariff.netting])
+        self._row, self._month, self._hours, self._price = (
+            pieces[name].to_numpy() for name in ("row", "month", "hours", "market_price_per_kwh")
+        )
+        self._windows = _Groups(pieces, ["month", "window", "offset"])
+        self._spans = _Groups(pieces, _NETTED_WITHIN[tariff.netting])
+        self._window_hours = self._windows.totals(self._hours)
+        self._month_hours = np.bincount(self._month, self._hours)
+        self._shape = len(self._months), tariff.energy_periods.count
+        self._cell = self._spans.month * self._shape[1] + self._spans.energy_period
+        self._is_recorded = self._by_month_and_period(np.ones(len(self._cell))) > 0
+
+    def _by_month_and_period(self, by_span: Floats) -> Floats:
+        totals = np.bincount(self._cell, by_span, math.prod(self._shape))
+        return totals.reshape(self._shape).astype(float)
 
     def read(self, load_kw: ArrayLike, whole_months: bool = False) -> list[Usage]:
-        row, month, hours, price = (column.to_numpy() for _, column in self._pieces.items())
-        kwh = np.asarray(load_kw)[row] * hours
-        net_kwh = np.bincount(self._span, kwh)
-        demand_kw = np.bincount(self._window, kwh.clip(0)) / np.bincount(self._window, hours)
-        spans = self._spans.assign(bought=net_kwh.clip(0), sold=(-net_kwh).clip(0))
-        energy_kwh = spans.groupby(["month", "energy"])[["bought", "sold"]].sum()
-        windows = self._windows.assign(kw=demand_kw).groupby("month")
-        recorded_hours, market_cost = np.bincount(month, hours), np.bincount(month, kwh * price)
+        kwh, windows = np.asarray(load_kw)[self._row] * self._hours, self._windows
+        net_kwh = self._spans.totals(kwh)
+        bought_kwh = self._by_month_and_period(net_kwh.clip(0))
+        sold_kwh = self._by_month_and_period((-net_kwh).clip(0))
+        demand_kw = windows.totals(kwh.clip(0)) / self._window_hours
+        market_cost = np.bincount(self._month, kwh * self._price)
         usages = []
         for number, period in enumerate(self._months):
             # Counted on the clock, on which a month with a clock change is as long as any.
-            days = min(recorded_hours[number] / 24, period.days_in_month)
+            days = min(self._month_hours[number] / 24, period.days_in_month)
             days = period.days_in_month if period.days_in_month - days < 1.001 / 24 else days
             scale = period.days_in_month / days if whole_months else 1.0
-            by_period = energy_kwh.loc[number] * scale
+            recorded, own = (
+                np.flatnonzero(self._is_recorded[number]).tolist(),
+                windows.month == number,
+            )
             usage = Usage(
                 month=period,
                 days_with_data=float(days),
-                bought_kwh=by_period["bought"].to_dict(),
-                sold_kwh=by_period["sold"].to_dict(),
-                demand_kw=demand_by_charge(self._tariff, windows.get_group(number), scale),
+                bought_kwh={each: float(scale * bought_kwh[number, each]) for each in recorded},
+                sold_kwh={each: float(scale * sold_kwh[number, each]) for each in recorded},
+                demand_kw=demand_by_charge(
+                    self._tariff,
+                    windows.day[own],
+                    windows.demand_period[own],
+                    demand_kw[own],
+                    scale,
+                ),
                 market_cost=float(scale * market_cost[number]),
             )
             usages.append(usage)
         return usages
-
-
-def _grouped(pieces: pd.DataFrame, keys: list[str]) -> tuple[Indices, pd.DataFrame]:
-    """Each piece's group, and the month, day and periods at the start of each group."""
-    group = pieces.groupby(keys, sort=False).ngroup().to_numpy()
-    return group, pieces[["month", "day", "energy", "demand"]].iloc[
-        np.unique(group, return_index=True)[1]
-    ]
 
 
 def _pieces(load: pd.DataFrame, grid_minutes: int) -> pd.DataFrame:

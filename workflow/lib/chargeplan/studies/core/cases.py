@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pandas as pd
 from pydantic import BaseModel
+from threadpoolctl import threadpool_limits
 
 from chargeplan.data import Data
 from chargeplan.errors import ChargeplanError, InfeasibleError
@@ -102,7 +103,9 @@ def solve_batch(
 
 def _attempt(solve_case: Callable[[Plain], CaseResult], parameters: Plain) -> CaseResult:
     try:
-        return solve_case(parameters)
+        # Sums would round differently on another number of threads.
+        with threadpool_limits(1):
+            return solve_case(parameters)
     except InfeasibleError as error:
         return CaseResult({"status": "infeasible"}, notes=[str(error)])
     except ChargeplanError as error:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from chargeplan.errors import InputError, suggest
-from chargeplan.schema import Cell, Plain, merged, validate
+from chargeplan.schema import Cell, Plain, merged, nested, validate
 from chargeplan.studies.core.settings import MOST_CASES, StudySettings
 
 
@@ -53,12 +53,10 @@ def expand_cases(study: str, settings: StudySettings) -> list[Case]:
 
 def _overridden(base: Plain, overrides: Plain, source: str) -> Plain:
     for dotted, value in overrides.items():
-        first, *rest = dotted.split(".")
+        first = dotted.partition(".")[0]
         if first not in base:
             raise InputError(f'{source}: "{dotted}" cannot be varied. {suggest(first, base)}')
-        for part in reversed(rest):
-            value = {part: value}
-        base = merged(base, {first: value})
+        base = merged(base, nested(dotted, value))
     return base
 
 

@@ -90,6 +90,7 @@ def lost_time(results: SiteResults, row: pd.Series) -> str:
     )
 
 
+@lru_cache(maxsize=1)
 def schedule_of(results: SiteResults) -> pd.DataFrame:
     return stored_table(results, "schedule")
 
