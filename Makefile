@@ -30,7 +30,7 @@ lint: $(READY)
 generate: $(READY)
 	$(BIN)/python -m chargeplan.config.generate
 
-benchmark: $(READY) .venv-pypsa/.installed
+benchmark: $(READY) .venv-pypsa/.installed .venv-0.1/.installed
 	$(BIN)/python -m benchmarks $(ARGS)
 
 $(READY): pyproject.toml constraints.txt
@@ -42,4 +42,11 @@ $(READY): pyproject.toml constraints.txt
 .venv-pypsa/.installed: benchmarks/pypsa-requirements.txt
 	$(PYTHON) -m venv .venv-pypsa
 	.venv-pypsa/bin/pip install --quiet --requirement $<
+	touch $@
+
+# Release 0.1, the benchmark's other baseline, from this repository's history.
+.venv-0.1/.installed:
+	$(PYTHON) -m venv .venv-0.1
+	git archive --prefix=source/ 0b7ee14 | tar -x -C .venv-0.1
+	.venv-0.1/bin/pip install --quiet --constraint .venv-0.1/source/constraints.txt .venv-0.1/source
 	touch $@

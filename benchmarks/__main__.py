@@ -8,7 +8,17 @@ from pathlib import Path
 
 from benchmarks.measure import run_measured
 
-SUITES = ("sizing", "site", "bidding", "dispatch", "bays", "exchange", "study", "site_study")
+SUITES = (
+    "sizing",
+    "site",
+    "bidding",
+    "dispatch",
+    "bays",
+    "exchange",
+    "study",
+    "site_study",
+    "release",
+)
 
 
 def main() -> int:

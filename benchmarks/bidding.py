@@ -16,6 +16,7 @@ from chargeplan.studies.bidding.settings import DEGRADATION, BiddingSettings
 
 _PAPER_GAP = 5e-4
 _TIMES_FASTER = 3
+_MOST_GROWTH = 15
 _MOST_MB = 2000
 _TIME_LIMIT_SECONDS = 900
 
@@ -61,4 +62,6 @@ def rows(yardstick: Measurement) -> Iterator[Row]:
     usual, large = (measure(solving_study, method="dive", gap=0, scenarios=n) for n in (25, 250))
     ratio = large.cpu_seconds / usual.cpu_seconds
     finding = f"{ratio:.0f} × the time of 25; gap {large.result['gap']:.3%}"
-    yield Row("bidding, 250 scenarios, dive", large, finding)
+    yield Row(
+        "bidding, 250 scenarios, dive", large, finding, f"{_MOST_GROWTH} ×", ratio <= _MOST_GROWTH
+    )

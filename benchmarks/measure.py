@@ -42,6 +42,23 @@ def run_measured(command: list[str]) -> Measurement:
     return Measurement(**json.loads(output.splitlines()[-1]))
 
 
+@dataclass(frozen=True)
+class Timed:
+    wall_seconds: float
+    cpu_seconds: float
+    """Of the command and all that it started."""
+    output: str
+
+
+def run_timed(command: list[str], folder: str) -> Timed:
+    def children_seconds() -> float:
+        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+    started, cpu_before = time.perf_counter(), children_seconds()
+    output = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stdout
+    return Timed(time.perf_counter() - started, children_seconds() - cpu_before, output)
+
+
 def report_work(work: Callable[[], dict[str, Any]]) -> None:
     started = time.process_time()
     result = work()

@@ -17,9 +17,9 @@ from chargeplan.api import read_input
 
 def running(folder: str) -> Callable[[], dict[str, Any]]:
     def run() -> dict[str, Any]:
-        wall_seconds, cpu_seconds = run_workflow(folder)
+        timed = run_workflow(folder)
         largest_job_mb = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
-        return {"wall": wall_seconds, "cpu": cpu_seconds, "mb": largest_job_mb}
+        return {"wall": timed.wall_seconds, "cpu": timed.cpu_seconds, "mb": largest_job_mb}
 
     return run
 

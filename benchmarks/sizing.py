@@ -12,7 +12,7 @@ from chargeplan.models.sizing.problem import SizingProblem
 from chargeplan.readers.parsing.documents import read_document
 from chargeplan.solver.algebraic import compile_model
 
-_TIMES_FASTER = {"full_no_degradation": 20, "full_degradation": 10, "full_robust": 5}
+_TIMES_FASTER = {"full_no_degradation": 130, "full_degradation": 10, "full_robust": 25}
 _MOST_MB = 1000
 
 
