@@ -17,6 +17,7 @@ from chargeplan.studies.core.results import Results
 from chargeplan.studies.core.sweeps import expand_cases
 from chargeplan.studies.core.tables import write_tables
 from chargeplan.studies.site.cases import solve_case, solve_shortcut
+from chargeplan.studies.site.figures import options
 from chargeplan.studies.site.findings import design_of
 from chargeplan.studies.site.inputs import record_of
 from tests.site.sites import (
@@ -113,6 +114,12 @@ class TestOnSeveralMonths:
         added = value["Equipment and managed charging"] - value["Design, causal controller"]
         assert sample.case["management"] == "none"
         assert f"rises by ${added:,.0f}" in sample.answers
+
+    def test_the_picture_of_the_options_marks_the_value_with_foresight(self, sample):
+        axes = options(sample.results).figure.axes[0]
+        (mark,) = (line for line in axes.lines if "foresight" in line.get_label())
+        value = sample.table("finances")["npv_usd"]["Design, perfect foresight"]
+        assert mark.get_xdata() == pytest.approx([value], rel=1e-4)
 
     def test_every_figure_is_drawn(self, sample, tmp_path):
         write_figures(sample.results, [], tmp_path / "figures", tmp_path / "index.json")

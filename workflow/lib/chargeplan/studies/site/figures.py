@@ -61,13 +61,17 @@ def options(results: SiteResults) -> Picture | None:
             color=plotting.INK,
             label="Worst to best test",
         )
+    if case["ceiling_option"] in rows.index and case["ceiling_npv_usd"] >= 1:
+        place = rows.index.get_loc(case["ceiling_option"])
+        label = "With perfect foresight"
+        axes.plot(case["ceiling_npv_usd"], place, "D", color=plotting.RED, label=label)
     axes.axvline(0, color=plotting.INK, linewidth=0.8)
     axes.set_yticks(range(len(rows)), [outcome_names(results)[name] for name in rows.index])
     axes.invert_yaxis()
     axes.locator_params(axis="x", nbins=5)
     axes.set_xlabel(_value_label(results))
     axes.grid(axis="y", visible=False)
-    legend_below(figure)
+    legend_below(figure, columns=5)
     scored = (
         "months that its fit never saw" if case["held_out"] else "the days that it was fitted to"
     )
