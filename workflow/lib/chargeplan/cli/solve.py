@@ -26,6 +26,9 @@ def execute(options: argparse.Namespace) -> None:
         raise InputError(f"--time-limit is {options.time_limit:g}. Give seconds, above 0.")
     if options.out and options.out.exists() and not options.out.is_dir():
         raise InputError(f"--out: {options.out} is a file. Name a folder.")
+    time_limit = options.time_limit
+    if options.gap is not None and time_limit is None:
+        time_limit = math.inf  # a gap that is asked for is pursued, however slowly it narrows
     problem = load_problem(options.file)
     try:
         if options.write_model:
@@ -33,7 +36,7 @@ def execute(options: argparse.Namespace) -> None:
 
             write_model(problem, options.write_model)
         with watching() as watch:
-            solution = solve(problem, options.method, options.gap, options.time_limit, watch)
+            solution = solve(problem, options.method, options.gap, time_limit, watch)
     except ChargeplanError as error:
         raise type(error)(f"{options.file}: {error}") from None
     if options.out:

@@ -9,7 +9,10 @@ import pandas as pd
 
 from chargeplan.errors import InputError, listing
 from chargeplan.schema import Cell, Problem
-from chargeplan.solver.limits import Limits, Watch, relative_gap
+from chargeplan.solver.limits import Limits, Patience, Watch, relative_gap
+
+_PATIENCE_FOR_A_GIVEN_GAP = 10
+"""Whoever names a gap wants it more than a quick end."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,9 @@ class Solver(Generic[SomeProblem]):
     default_gap: Callable[[SomeProblem, str], float]
     default_seconds: float | None = None
     """The time limit when neither a gap nor a time limit is given."""
+    patience_work: float | None = None
+    """With no time limit, a search ends after this much work that leaves its gap as it was.
+    An infinite time limit lets it go on."""
 
     def __call__(
         self,
@@ -75,7 +81,11 @@ class Solver(Generic[SomeProblem]):
             raise InputError(f'This model has no method "{name}". Choose from: {choices}.')
         if gap is None:
             time_limit_seconds = time_limit_seconds or self.default_seconds
-        limits = Limits(time_limit_seconds=time_limit_seconds, watch=watch)
+        patience = None
+        if self.patience_work and time_limit_seconds is None:
+            times = 1 if gap is None else _PATIENCE_FOR_A_GIVEN_GAP
+            patience = Patience(times * self.patience_work)
+        limits = Limits(time_limit_seconds=time_limit_seconds, watch=watch, patience=patience)
         limits = limits.with_gap(self.default_gap(problem, name) if gap is None else gap)
         solution = self.methods[name](problem, limits)
         if limits.reached(solution.objective, solution.bound):
@@ -84,4 +94,17 @@ class Solver(Generic[SomeProblem]):
             status = "interrupted"
         else:
             status = "time_limit" if limits.expired else "feasible"
+        if status == "feasible" and limits.has_lost_patience:
+            solution = replace(solution, notes=(*solution.notes, _stall_note(solution, limits)))
         return replace(solution, status=status, method=name, seconds=limits.elapsed_seconds)
+
+
+def _stall_note(solution: Solution, limits: Limits) -> str:
+    left = f"a gap of {100 * solution.gap:.3g} % left"
+    if math.isinf(solution.gap):
+        left = "no bound proved"
+    return (
+        f"The search stopped improving, and ended with {left}; the aim was "
+        f"{100 * limits.gap:.3g} %. To search on, give it a time limit: --time-limit SECONDS, or "
+        "in a study solver.time_limit_seconds."
+    )

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from chargeplan.errors import SolveError
-from chargeplan.solver.limits import NEGLIGIBLE_COST, Limits
+from chargeplan.solver.limits import NEGLIGIBLE_COST, Limits, Progress, relative_gap
 from chargeplan.solver.program import LinearProgram
 from chargeplan.vectors import Floats, Indices
 
@@ -23,6 +23,10 @@ BASIC = int(highspy.HighsBasisStatus.kBasic)
 AT_LOWER = int(highspy.HighsBasisStatus.kLower)
 _BASIS_STATUSES = np.array([highspy.HighsBasisStatus(code) for code in range(5)], dtype=object)
 _FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
+_ITERATIONS_TO_START = 50
+_ROWS_PER_ITERATION = 10
+"""A MIP does not report its iterations as it goes. Between two calls back it does about one for
+this many rows."""
 
 
 class Ending(Enum):
@@ -71,6 +75,14 @@ class Run:
     @cached_property
     def row_duals(self) -> Floats:
         return np.array(self._solution.row_dual)
+
+
+@dataclass(frozen=True)
+class SavedBasis:
+    """A basis in HiGHS's own form, which is far quicker to keep than its status codes."""
+
+    native: highspy.HighsBasis
+    column_count: int
 
 
 class Highs:
@@ -138,6 +150,10 @@ class Highs:
         self.native.addCols(count, costs, *bounds, matrix.nnz, starts, rows, matrix.data)
         return first + np.arange(count)
 
+    def delete_columns(self, columns: ArrayLike) -> None:
+        """Later columns move up, so this is for programmes with no integers."""
+        self.native.deleteCols(*_listed(columns))
+
     def set_integer(self, columns: ArrayLike, integer: bool = True) -> None:
         count, numbers = _listed(columns)
         self.native.changeColsIntegrality(count, numbers, np.full(count, integer, dtype=np.uint8))
@@ -146,9 +162,10 @@ class Highs:
         else:
             self._integer_columns.difference_update(numbers.tolist())
 
-    def start_from(self, values: Floats) -> None:
-        """Offer a feasible point to the next mixed-integer run."""
-        self.native.setSolution(*_listed(np.arange(len(values)), values))
+    def start_from(self, values: Floats, columns: Indices | None = None) -> None:
+        """Offer a feasible point to the next mixed-integer run, or some columns of one."""
+        numbers = np.arange(len(values)) if columns is None else columns
+        self.native.setSolution(*_listed(numbers, values))
 
     def basis(self) -> Basis:
         """The status codes of the columns and of the rows."""
@@ -164,6 +181,18 @@ class Highs:
         basis.col_status = _BASIS_STATUSES[columns].tolist()
         basis.row_status = _BASIS_STATUSES[rows].tolist()
         basis.alien = True
+        self.native.setBasis(basis)
+
+    def save_basis(self) -> SavedBasis:
+        return SavedBasis(self.native.getBasis(), self.native.getNumCol())
+
+    def restore_basis(self, saved: SavedBasis) -> None:
+        """Columns may have been added since it was saved, but none deleted."""
+        basis = saved.native
+        if added := self.native.getNumCol() - saved.column_count:
+            basis = self.native.getBasis()
+            basis.col_status = saved.native.col_status + added * [highspy.HighsBasisStatus.kLower]
+            basis.row_status = saved.native.row_status
         self.native.setBasis(basis)
 
     def run(self, limits: Limits) -> Run:
@@ -205,18 +234,27 @@ class Highs:
         with self._stoppable(limits):
             self.native.run()
         highspy.Highs.resetGlobalScheduler(True)
+        iterations = 0 if self._integer_columns else self.native.getInfo().simplex_iteration_count
+        self._count_work(limits, _ITERATIONS_TO_START + iterations)
         return str(self.native.getModelStatus().name)
+
+    def _count_work(self, limits: Limits, iterations: float) -> None:
+        if limits.patience:
+            limits.patience.spend(iterations * self.native.getNumNz())
 
     @contextmanager
     def _stoppable(self, limits: Limits) -> Iterator[None]:
-        """Python hears Ctrl-C only when HiGHS calls back. An LP would call at every pivot."""
-        if not (limits.watch and self._integer_columns):
+        """Ctrl-C and a stall are noticed when HiGHS calls back. An LP would call at every pivot."""
+        if not ((limits.watch or limits.patience) and self._integer_columns):
             yield
             return
+        progress = Progress(limits.patience)
 
         def poll(event: highspy.highs.HighsCallbackEvent) -> None:
-            if limits.is_stopped:
-                event.interrupt()
+            self._count_work(limits, self.native.getNumRow() / _ROWS_PER_ITERATION)
+            gap = relative_gap(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
+            # HiGHS keeps the last answer for its next run, so a no must be said too.
+            event.interrupt(limits.is_stopped or progress.has_stalled(gap))
 
         self.native.cbMipInterrupt.subscribe(poll)
         try:

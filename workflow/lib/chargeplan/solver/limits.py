@@ -7,6 +7,11 @@ from dataclasses import dataclass, field, replace
 
 NEGLIGIBLE_COST = 1e-7
 """A difference between cost and bound that counts as none, since costs can be near zero."""
+USUAL_PATIENCE_WORK = 1.5e9
+"""From a few seconds to half a minute, by the kind of programme."""
+_NARROWED = 0.9
+"""A gap has improved once it is down to this share of what it was."""
+_PATIENCE_WITH_NO_PLAN = 10
 
 
 @dataclass
@@ -18,6 +23,49 @@ class Watch:
     """The best objective and the bound, from the solve's main search once that has begun."""
 
 
+@dataclass
+class Patience:
+    """How much work a solve may do without narrowing its gap.
+
+    Work is simplex iterations times the size of their programme. It follows the time taken only
+    roughly, but it is the same on every machine, and so is the answer.
+    """
+
+    allowed_work: float
+    outer: "Patience | None" = None
+    """That of the whole solve, if this one is for a part of it."""
+    gap_to_beat: float = math.inf
+    """Until a search is below this gap, it has narrowed nothing."""
+    work: float = 0.0
+    """All that has been done so far."""
+    has_run_out: bool = False
+
+    def spend(self, work: float) -> None:
+        self.work += work
+        if self.outer:
+            self.outer.spend(work)
+
+
+class Progress:
+    """Follows the gap of one search. With no patience, the search never counts as stalled."""
+
+    def __init__(self, patience: Patience | None) -> None:
+        self._patience = patience
+        self._gap = patience.gap_to_beat if patience else math.inf
+        self._work_by_then = patience.work if patience else 0.0
+
+    def has_stalled(self, gap: float) -> bool:
+        """Take note of the present gap. The caller must stop if the answer is yes."""
+        if self._patience is None:
+            return False
+        if gap < _NARROWED * self._gap:
+            self._gap, self._work_by_then = gap, self._patience.work
+        times = _PATIENCE_WITH_NO_PLAN if math.isinf(self._gap) else 1
+        is_stalled = self._patience.work - self._work_by_then > times * self._patience.allowed_work
+        self._patience.has_run_out |= is_stalled
+        return is_stalled
+
+
 @dataclass(frozen=True)
 class Limits:
     """The relative gap to reach, and the wall time allowed from the moment of creation."""
@@ -26,6 +74,7 @@ class Limits:
     time_limit_seconds: float | None = None
     started: float = field(default_factory=time.perf_counter)
     watch: Watch | None = None
+    patience: Patience | None = None
 
     @property
     def elapsed_seconds(self) -> float:
@@ -44,12 +93,20 @@ class Limits:
         return bool(self.watch and self.watch.is_stopped)
 
     @property
+    def has_lost_patience(self) -> bool:
+        return bool(self.patience and self.patience.has_run_out)
+
+    @property
     def expired(self) -> bool:
         return self.remaining_seconds == 0
 
     def with_gap(self, gap: float) -> "Limits":
         """The same deadline with another gap, for a subproblem."""
         return replace(self, gap=gap)
+
+    def with_patience(self, allowed_work: float, gap_to_beat: float) -> "Limits":
+        """For one way of searching, which is to give way to another once it stalls."""
+        return replace(self, patience=Patience(allowed_work, self.patience, gap_to_beat))
 
     def tighter(self, times: float) -> "Limits":
         return self.with_gap(self.gap / times)

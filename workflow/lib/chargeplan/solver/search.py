@@ -3,7 +3,7 @@
 import math
 from typing import Generic, TypeVar
 
-from chargeplan.solver.limits import Limits
+from chargeplan.solver.limits import Limits, Progress, relative_gap
 
 Candidate = TypeVar("Candidate")
 
@@ -20,6 +20,7 @@ class Search(Generic[Candidate]):
         self.notes: list[str] = []
         self.figures: dict[str, float] = {}
         """Headline figures that only the method in use has."""
+        self._progress = Progress(limits.patience)
 
     def show(self, sign: int = 1) -> None:
         """Make this the search that a watcher sees. With a sign of -1, it sees profits."""
@@ -41,9 +42,19 @@ class Search(Generic[Candidate]):
         )
 
     @property
+    def gap(self) -> float:
+        return relative_gap(self.cost, self.bound)
+
+    @property
     def is_certified(self) -> bool:
         return self.bound >= self.cost or self.limits.reached(self.cost, self.bound)
 
     @property
     def is_over(self) -> bool:
         return self.is_certified or self.limits.expired
+
+    def has_stalled(self) -> bool:
+        """Whether the patience has run out. A loop with no end in sight asks in each round."""
+        if self.limits.patience:
+            self.limits.patience.gap_to_beat = self.gap  # for the MIPs that this round runs
+        return self._progress.has_stalled(self.gap)
