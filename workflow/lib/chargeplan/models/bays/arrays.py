@@ -100,6 +100,13 @@ class Arrays:
         """No plan costs less."""
         return float(np.minimum(self.price, 0) @ self.headroom)
 
+    @cached_property
+    def cost_ceiling(self) -> float:
+        """More than any plan costs, so that a bound above it proves that there is none."""
+        per_unit = np.maximum(self.price + self.wear * self.max_rate.max(), 0)
+        most = (per_unit + self.tier_cost.max()) @ self.headroom
+        return float(most + 1e-4 * self.cost_unit)
+
     def meets_demand(self, unload: Flags) -> bool:
         return bool((unload.sum(axis=0).cumsum() >= self.needed).all())
 

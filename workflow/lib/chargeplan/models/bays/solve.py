@@ -15,6 +15,7 @@ from chargeplan.models.bays.methods.aggregate import solve_aggregate
 from chargeplan.models.bays.methods.benders import benders
 from chargeplan.models.bays.methods.columns import generate_columns
 from chargeplan.models.bays.methods.greedy import charge_at_once
+from chargeplan.models.bays.methods.newton import follow_newton, suits_newton
 from chargeplan.models.bays.methods.printed import printed_benders
 from chargeplan.models.bays.methods.search import BaysSearch
 from chargeplan.models.bays.methods.shortage import explain_shortage, require_room_on_line
@@ -22,7 +23,7 @@ from chargeplan.models.bays.problem import BaysProblem
 from chargeplan.models.bays.tables import headline, plan_tables
 from chargeplan.models.checks import require_at_most
 from chargeplan.models.solution import Solution, Solver
-from chargeplan.solver.limits import Limits
+from chargeplan.solver.limits import USUAL_PATIENCE_WORK, Limits
 
 if TYPE_CHECKING:
     import pyomo.environ as pyo
@@ -35,7 +36,10 @@ def default_gap(problem: BaysProblem, _method: str) -> float:
 
 
 def _columns(search: BaysSearch) -> None:
-    benders(search, generate_columns(search))
+    root = follow_newton(search) if suits_newton(search.arrays) else None
+    if root is None or (search.plan is None and not search.is_over):
+        root = generate_columns(search)
+    benders(search, root)
 
 
 def _reference(search: BaysSearch) -> None:
@@ -96,7 +100,8 @@ def _solution(problem: BaysProblem, search: BaysSearch) -> Solution:
     if search.plan is None:
         raise SolveError(
             "The method ended with no plan, and no proof that there is none. Demand is close to "
-            "all that the station can deliver. Allow more time, or add to stock.initial_full."
+            "all that the station can deliver. Allow more time with a long time limit, or add to "
+            "stock.initial_full."
         )
     unload = search.plan.unload
     power_kw = search.plan.rate * problem.battery.capacity_kwh / problem.step_hours
@@ -114,4 +119,4 @@ def _solution(problem: BaysProblem, search: BaysSearch) -> Solution:
     return Solution(replay.cost, bound, figures, tables, tuple(search.notes))
 
 
-solve = Solver(METHODS, default_gap)
+solve = Solver(METHODS, default_gap, patience_work=USUAL_PATIENCE_WORK)

@@ -54,7 +54,7 @@ def benders(search: BaysSearch, root: Relaxation | None = None, effort: int | No
     options = {"mip_max_nodes": effort} if effort else {}
     tried: set[bytes] = set()
     for _ in range(effort) if effort else itertools.count():
-        if search.is_over:
+        if search.is_over or search.has_stalled():
             return
         ceiling, open_cycles = math.inf, np.ones(len(detour), dtype=bool)
         if root and search.plan:

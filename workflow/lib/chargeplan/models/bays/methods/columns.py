@@ -84,13 +84,12 @@ def _generate(
     unload = start.mixture.days.unload[start.mixture.heaviest]
     bound, best, rises = start.bound, start.prices, 0
     close_enough = limits.with_gap(max(limits.gap / 10, 1e-8))
-    dearest = _dearest_cost(arrays)
+    dearest = arrays.cost_ceiling
 
     def found_columns(prices: Prices) -> bool:
         nonlocal bound, best
         days = best_days(arrays, prices, unload, free)
-        value = prices.day_values(arrays, days).sum() + prices.stock @ arrays.needed
-        if (value := float(value) - arrays.rent(prices.line)) > bound:
+        if (value := prices.bound(arrays, days)) > bound:
             bound, best = value, prices
         return master.add_improving(days)
 
@@ -110,10 +109,3 @@ def _generate(
         master.raise_penalty()
         rises += 1
     return Relaxation(math.inf if bound > dearest else bound, best, master.mixture())
-
-
-def _dearest_cost(arrays: Arrays) -> float:
-    """More than any plan costs, so that a bound above it proves that there is none."""
-    per_unit = np.maximum(arrays.price + arrays.wear * arrays.max_rate.max(), 0)
-    most = (per_unit + arrays.tier_cost.max()) @ arrays.headroom
-    return float(most + 1e-4 * arrays.cost_unit)

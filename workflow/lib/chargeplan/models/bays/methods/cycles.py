@@ -127,6 +127,16 @@ def cycle_costs(arrays: Arrays, bays: Indices, price: Floats) -> Floats:
     return np.concatenate([WaterFilling(arrays, some, price).all_costs() for some in portions])
 
 
+def cheapest_rates(arrays: Arrays, bays: Indices, unload: Flags, price: Floats) -> Floats:
+    """For each row of unloadings, by step. A bay may have several rows."""
+    rate = np.empty((len(bays), arrays.steps))
+    ratings, rating = np.unique(arrays.max_rate[bays], return_inverse=True)
+    for some in in_portions(arrays, np.arange(len(ratings))):
+        rows = np.isin(rating, some)
+        rate[rows] = WaterFilling(arrays, bays[rows], price).rates(unload[rows])
+    return rate
+
+
 def _running_sum(values: Floats) -> Floats:
     """Along the steps, which are axis 1, and starting from zero."""
     return np.concatenate([np.zeros_like(values[:, :1]), values.cumsum(axis=1)], axis=1)

@@ -38,6 +38,11 @@ class Prices:
         """Each day's cost, with the line paid for and the unloadings rewarded."""
         return arrays.day_costs(days.rate) + days.rate @ self.line - days.unload @ self.reward[:-1]
 
+    def bound(self, arrays: Arrays, best: BaySchedule) -> float:
+        """No plan costs less, if these are the bays' best days at these prices."""
+        value = self.day_values(arrays, best).sum() + self.stock @ arrays.needed
+        return float(value) - arrays.rent(self.line)
+
 
 def best_days(arrays: Arrays, prices: Prices, unload: Flags, free: Flags) -> BaySchedule:
     """Each bay's cheapest day. Bays that are not `free` keep their row of `unload`."""
