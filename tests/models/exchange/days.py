@@ -59,3 +59,21 @@ def random_day(seed):
             for _ in range(random.integers(7))
         ],
     )
+
+
+def scarce_day(seed):
+    """Three batteries for twelve customers behind a tight limit, as the content of a file."""
+    random = np.random.default_rng(seed)
+    customers = [
+        {"arrival_minute": int(minute), "soc": round(random.uniform(0.2, 0.6), 2)}
+        for minute in random.integers(0, 360, 12)
+    ]
+    changes = {
+        "step_minutes": 20,
+        "steps": 24,
+        "battery": {"max_power_kw": 30, "efficiency": 0.9},
+        "station": {"stock": [{"count": 3, "soc": 1}], "min_handover_soc": 0.9, "final_soc": 0.9},
+        "grid": {"import_limit_kw": 45, "price_per_kwh": random.uniform(0.05, 0.2, 8).tolist()},
+        "customers": customers,
+    }
+    return merged(reference_problem("exchange", "tiny"), changes)

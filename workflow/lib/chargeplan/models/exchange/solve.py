@@ -11,7 +11,7 @@ from chargeplan.models.exchange.methods.staged import solve_in_stages
 from chargeplan.models.exchange.problem import ExchangeProblem
 from chargeplan.models.exchange.tables import headline, tables
 from chargeplan.models.solution import Solution, Solver
-from chargeplan.solver.limits import Limits
+from chargeplan.solver.limits import USUAL_PATIENCE_WORK, Limits
 
 if TYPE_CHECKING:
     import pyomo.environ as pyo
@@ -63,4 +63,4 @@ def _solution(problem: ExchangeProblem, replay: Replay, bound: float) -> Solutio
 METHODS = {"staged": _staged, "reference": _reference}
 
 
-solve = Solver(METHODS, default_gap=lambda *_: 1e-4)
+solve = Solver(METHODS, default_gap=lambda *_: 1e-4, patience_work=USUAL_PATIENCE_WORK)

@@ -5,12 +5,17 @@ from scipy.optimize import linear_sum_assignment
 
 from chargeplan.models.exchange.arrays import Arrays, Stays
 from chargeplan.solver.limits import Limits
-from chargeplan.vectors import Floats, Indices
+from chargeplan.vectors import Flags, Floats, Indices
 
 
-def best_matching(arrays: Arrays, score: Floats) -> tuple[Stays, float]:
-    """The stays with the greatest total score, which is given by source and exit."""
-    square = _square(arrays, score, np.zeros(arrays.customers))
+def best_matching(
+    arrays: Arrays, score: Floats, promised: Flags | bool = False
+) -> tuple[Stays, float]:
+    """The stays with the greatest total score, which is given by source and exit.
+
+    Raises `ValueError` if no matching serves all the `promised` customers.
+    """
+    square = _square(arrays, score, np.where(promised, -np.inf, 0.0))
     sources, columns = linear_sum_assignment(square, maximize=True)
     return _stays(arrays, columns), float(square[sources, columns].sum())
 
@@ -23,9 +28,11 @@ def matching_of(arrays: Arrays, score: Floats, chosen: np.ndarray) -> Stays:
     return _stays(arrays, linear_sum_assignment(square, maximize=True)[1])
 
 
-def regrets(arrays: Arrays, score: Floats, limits: Limits) -> Floats:
+def regrets(
+    arrays: Arrays, score: Floats, limits: Limits, promised: Flags | bool = False
+) -> Floats:
     """By source and exit: what the best matching loses by having to hold that stay."""
-    square = _square(arrays, score, np.zeros(arrays.customers))
+    square = _square(arrays, score, np.where(promised, -np.inf, 0.0))
     sources, columns = linear_sum_assignment(square, maximize=True)
     # Source i takes the exit of source k, which takes another, until the cycle closes.
     move = square[sources, columns, None] - square[:, columns]

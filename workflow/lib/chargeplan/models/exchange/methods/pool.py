@@ -31,10 +31,13 @@ class Pool:
         self._solver.set_costs(served, -arrays.worth_per_kwh[:-1] * self._wanted_kwh())
         buy = arrays.price_per_kwh / arrays.problem.battery.efficiency
         self._solver.set_costs(charged, buy + arrays.wear_per_kwh.mean())
+        self.profit = np.inf
+        """What the pool earns with customers served in part, once `prices` has been asked."""
 
     def prices(self, limits: Limits) -> Prices | None:
         """The multipliers when customers may be served in part. Ask before `choose`."""
         run = self._solver.run(limits)
+        self.profit = -run.objective
         return self._coupling.prices(run) if run.ending is Ending.OPTIMAL else None
 
     def choose(self, fine: float, limits: Limits) -> np.ndarray | None:

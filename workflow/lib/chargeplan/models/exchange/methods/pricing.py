@@ -4,7 +4,7 @@ import numpy as np
 
 from chargeplan.models.exchange.arrays import Arrays, ChargedStays, Stays
 from chargeplan.models.exchange.methods.coupling import Prices
-from chargeplan.vectors import Floats
+from chargeplan.vectors import Floats, Indices
 
 
 class PricedStays:
@@ -34,24 +34,23 @@ class PricedStays:
         self.profit[~arrays.possible_stays()] = -np.inf
 
     def _sweep(self) -> None:
+        """The searches price thousands of times, so the loop does only what cannot precede it."""
         arrays = self.arrays
         order = np.argsort(arrays.start, kind="stable")
-        columns = {column.tobytes(): column for column in np.hstack([self._buy, self._sell]).T}
-        slopes = np.sort(np.column_stack(list(columns.values()))[order], axis=1)
-        curves = _Curves(slopes, arrays.entry_kwh[order])
-        for interval in range(arrays.intervals + 1):
-            present = order[: np.searchsorted(arrays.start[order], interval, side="right")]
-            for exit in np.flatnonzero(arrays.end == interval):
-                worth = arrays.worth_per_kwh[exit]
-                exit_kwh, cost = curves.best(len(present), worth, arrays.floor_kwh[exit])
-                self._exit_kwh[present, exit] = exit_kwh
-                self.profit[present, exit] = worth * (exit_kwh - arrays.returned_kwh[exit]) - cost
+        entered = np.searchsorted(arrays.start[order], np.arange(arrays.intervals + 1), "right")
+        exits: list[list[int]] = [[] for _ in entered]
+        for exit, end in enumerate(arrays.end):
+            exits[end].append(exit)
+        curves = _Curves(arrays, order, self._buy, self._sell, self._burn_gain)
+        exit_kwh, cost = np.zeros(self.profit.shape), np.full(self.profit.shape, np.inf)
+        for interval, count in enumerate(entered.tolist()):
+            for exit in exits[interval]:
+                exit_kwh[:count, exit], cost[:count, exit] = curves.best(count, exit)
             if interval < arrays.intervals:
-                at = (present, interval)
-                self._cheap_kwh[at], self._fair_kwh[at] = curves.trade(
-                    self._buy[at], self._sell[at], self._burn_gain[at], arrays.reach_kwh[interval]
-                )
-                curves.clip(len(present), arrays.least_kwh, arrays.capacity_kwh)
+                curves.trade(count, interval)
+        self._exit_kwh[order] = exit_kwh
+        self.profit[order] = arrays.worth_per_kwh * (exit_kwh - arrays.returned_kwh) - cost
+        self._cheap_kwh[order], self._fair_kwh[order] = curves.cheap_kwh.T, curves.fair_kwh.T
 
     def plan(self, stays: Stays) -> ChargedStays:
         """The charging that earns these stays their profit, traced back from their exits."""
@@ -63,7 +62,7 @@ class PricedStays:
         reach_kwh = live * arrays.reach_kwh
         cheap_kwh, fair_kwh = self._cheap_kwh[source], self._fair_kwh[source]
         gain_kwh, held_kwh = np.zeros(live.shape), self._exit_kwh[source, stays.exit]
-        for k in intervals[::-1]:
+        for k in np.flatnonzero(live.any(axis=0))[::-1]:
             wanted_kwh = held_kwh - held_kwh.clip(cheap_kwh[:, k], fair_kwh[:, k])
             gain_kwh[:, k] = wanted_kwh.clip(-reach_kwh[:, k], reach_kwh[:, k])
             held_kwh = held_kwh - gain_kwh[:, k]
@@ -74,38 +73,54 @@ class PricedStays:
 
 
 class _Curves:
-    """A cost curve per source. Methods act on the first rows: the sources that have entered."""
+    """A cost curve per source, in order of entry. Methods act on the first `count` of them."""
 
-    def __init__(self, slopes: Floats, entry_kwh: Floats) -> None:
-        self.slopes = slopes
-        self.knots_kwh = np.repeat(entry_kwh[:, None], slopes.shape[1] + 1, axis=1)
-        self.first_knot_cost = np.zeros(len(slopes))
+    def __init__(
+        self, arrays: Arrays, order: Indices, buy: Floats, sell: Floats, burn_gain: Floats
+    ) -> None:
+        self._arrays = arrays
+        # Sources that wear alike see the same prices, so their slopes are ranked only once.
+        _, sample, alike = np.unique(arrays.wear_per_kwh, return_index=True, return_inverse=True)
+        prices = np.hstack([buy[sample], sell[sample]])
+        distinct = {column.tobytes(): column for column in prices.T}
+        slopes = np.sort(np.column_stack(list(distinct.values())), axis=1)
+        worths, self._worth_of_exit = np.unique(arrays.worth_per_kwh, return_inverse=True)
+        asked = np.hstack([prices, np.tile(worths, (len(sample), 1))])
+        ranks = np.array(list(map(np.searchsorted, slopes, asked)))[alike[order]].T
+        self._buy_rank, self._sell_rank, self._worth_rank = np.split(
+            ranks, [arrays.intervals, 2 * arrays.intervals]
+        )
+        """By interval or worth, and source: how many slopes are lower."""
 
-    def best(self, count: int, worth: float, floor_kwh: float) -> tuple[Floats, Floats]:
+        knots = slopes.shape[1] + 1
+        self._knots_kwh = np.repeat(arrays.entry_kwh[order, None], knots, axis=1)
+        self._row_starts = knots * np.arange(len(order))
+        self._is_above = np.triu(np.ones((knots, knots), dtype=np.int8), 1)
+        self._bends = -np.diff(slopes, prepend=0, append=0)[alike[order]]
+        """Summed by parts, a curve's rise is its knots times these."""
+        self._first_knot_cost = np.zeros(len(order))
+        self._full_sale = (arrays.reach_kwh * (sell + burn_gain))[order].T
+        self.cheap_kwh, self.fair_kwh = np.zeros((2, arrays.intervals, len(order)))
+
+    def best(self, count: int, exit: int) -> tuple[Floats, Floats]:
         """The most profitable energy to leave with, and its cost."""
-        paying = (self.slopes[:count] < worth).sum(axis=1)
-        exit_kwh = np.maximum(self.knots_kwh[np.arange(count), paying], floor_kwh)
+        paying = self._row_starts[:count] + self._worth_rank[self._worth_of_exit[exit], :count]
+        exit_kwh = np.maximum(self._knots_kwh.take(paying), self._arrays.floor_kwh[exit])
         return exit_kwh, self._cost_at(count, exit_kwh[:, None])
 
-    def trade(
-        self, buy: Floats, sell: Floats, burn_gain: Floats, reach_kwh: float
-    ) -> tuple[Floats, Floats]:
-        """Add one interval. Returns the energy that was to be had below its two prices."""
-        count = len(buy)
-        knots, rows = self.knots_kwh[:count], np.arange(count)
-        buys, sells = self.slopes[:count] >= buy[:, None], self.slopes[:count] < sell[:, None]
-        cheap_kwh = knots[rows, sells.sum(axis=1)]
-        fair_kwh = knots[rows, buys.argmax(axis=1) + 1]
-        knots[:, 0] -= reach_kwh
-        knots[:, 1:] += reach_kwh * (buys.view(np.int8) - sells.view(np.int8)).astype(float)
-        self.first_knot_cost[:count] -= reach_kwh * (sell + burn_gain)
-        return cheap_kwh, fair_kwh
-
-    def clip(self, count: int, least_kwh: float, most_kwh: float) -> None:
-        self.first_knot_cost[:count] = self._cost_at(count, least_kwh)
-        np.clip(self.knots_kwh[:count], least_kwh, most_kwh, out=self.knots_kwh[:count])
+    def trade(self, count: int, interval: int) -> None:
+        """Add one interval, and note the energy that was to be had below its two prices."""
+        arrays, knots, rows = self._arrays, self._knots_kwh[:count], self._row_starts[:count]
+        buy, sell = self._buy_rank[interval, :count], self._sell_rank[interval, :count]
+        self.cheap_kwh[interval, :count] = knots.take(rows + sell)
+        self.fair_kwh[interval, :count] = knots.take(rows + buy + 1)
+        # The battery sells up to the selling price's knot, and buys beyond the buying price's.
+        direction = self._is_above.take(buy, axis=0) + self._is_above.take(sell, axis=0) - 1
+        knots += arrays.reach_kwh[interval] * direction.astype(float)
+        emptied_cost = self._cost_at(count, arrays.least_kwh)
+        self._first_knot_cost[:count] = emptied_cost - self._full_sale[interval, :count]
+        knots.clip(arrays.least_kwh, arrays.capacity_kwh, out=knots)
 
     def _cost_at(self, count: int, energy_kwh: Floats | float) -> Floats:
-        knots = np.minimum(self.knots_kwh[:count], energy_kwh)
-        rise = np.einsum("ij,ij->i", self.slopes[:count], knots[:, 1:] - knots[:, :-1])
-        return self.first_knot_cost[:count] + rise
+        knots = np.minimum(self._knots_kwh[:count], energy_kwh)
+        return self._first_knot_cost[:count] + np.einsum("ij,ij->i", self._bends[:count], knots)

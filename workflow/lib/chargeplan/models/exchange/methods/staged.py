@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from chargeplan.models.exchange.arrays import Arrays, ChargedStays, Stays
+from chargeplan.models.exchange.methods.branching import Rules
 from chargeplan.models.exchange.methods.coupling import Prices, nominal_prices
 from chargeplan.models.exchange.methods.greedy import greedy_plan
 from chargeplan.models.exchange.methods.master import Master
@@ -13,16 +14,27 @@ from chargeplan.models.exchange.methods.pool import Pool
 from chargeplan.models.exchange.methods.pricing import PricedStays
 from chargeplan.models.exchange.methods.profit import profit_of
 from chargeplan.models.exchange.methods.stay_program import StayProgram
+from chargeplan.models.exchange.methods.tree import Remainder, Tree, nearest_matching
 from chargeplan.solver.highs import Ending
 from chargeplan.solver.limits import Limits
 from chargeplan.solver.search import Search
+from chargeplan.vectors import Flags
 
 _SHORTFALL_FINES = (0.02, 2.0)
 """In swap prices. The second is for when real batteries cannot serve the first choice."""
+_POOL_ERROR = 0.01
+"""A pool that promises this much more than the bound, as with a scarce stock, chooses badly."""
 _HASTE_FINE = 0.01
 _SMOOTHING = 0.8
 _MOST_ROUNDS = 300
 _MOST_TRIAL_NODES = 300
+_FIRST_TURN_WORK = 5e8
+_NO_HEURISTICS = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+"""For when the best plan is likely to be at hand already."""
 
 
 def solve_in_stages(arrays: Arrays, limits: Limits) -> "StagedSearch":
@@ -32,11 +44,12 @@ def solve_in_stages(arrays: Arrays, limits: Limits) -> "StagedSearch":
         search.match_at_nominal_prices,
         search.follow_the_pool,
         search.generate_columns,
+        search.branch_in_turns,
         search.branch_on_likely_stays,
         search.branch_on_all_stays,
     ):
         stage()
-        if search.is_over:
+        if search.is_over or limits.has_lost_patience:
             break
     return search
 
@@ -53,6 +66,7 @@ class StagedSearch(Search[ChargedStays]):
         self._priced_bound = math.inf
         self._likely = np.zeros((len(arrays.start), len(arrays.end)), dtype=bool)
         self._priced: PricedStays
+        self._master: Master
         if plan := greedy_plan(arrays):
             self._offer(plan)
 
@@ -70,6 +84,8 @@ class StagedSearch(Search[ChargedStays]):
         pool = Pool(self.arrays)
         if prices := pool.prices(self.limits):
             self._price(prices)
+            if pool.profit + self.bound > _POOL_ERROR * abs(self.bound):
+                return
         for fine in _SHORTFALL_FINES:
             if self.is_over:
                 return
@@ -79,32 +95,54 @@ class StagedSearch(Search[ChargedStays]):
 
     def generate_columns(self) -> None:
         """Tighten the bound, at prices smoothed towards the best so far, then match again."""
-        master = Master(self.arrays)
+        master = self._master = Master(self.arrays)
         master.add(self.plan)
         master.add(self.arrays.idle_plan())
         for _ in range(_MOST_ROUNDS):
-            prices = master.solve(self.limits)
-            if prices is None or self.is_over:
+            mixture = master.solve(self.limits)
+            if mixture is None or self.is_over:
                 return
-            if self._finer_limits().reached(master.profit, -self.bound):
+            if self._finer_limits().reached(mixture.profit, -self.bound):
                 break
-            master.add(self._price(prices.towards(self._priced.prices, _SMOOTHING)))
-        self._likely |= master.weights > 1e-6
-        weights = np.where(self.arrays.possible_stays(), master.weights[self.arrays.kind], -np.inf)
-        self._charge(matching_of(self.arrays, weights, master.weights[:, :-1].sum(axis=0) > 0.5))
+            master.add(self._price(mixture.prices.towards(self._priced.prices, _SMOOTHING)))
+        if mixture:
+            self._likely |= mixture.weights > 1e-6
+            self._charge(nearest_matching(self.arrays, mixture))
         if not self.is_over:
             self._serve(self.arrays.served(self.plan.stays))
 
+    def branch_in_turns(self) -> None:
+        """Branch and price, and HiGHS on what that leaves open. Each gives way when it stalls.
+
+        The first is quicker on most days, and HiGHS's cuts settle others.
+        """
+        if self.arrays.is_waste.any():
+            return  # the master cannot state the binaries of waste steps
+        tree, work = Tree(self.arrays, self, self._master, self._charge), _FIRST_TURN_WORK
+        while not (self.is_over or self.has_stalled()):
+            tree.search(self.limits.with_patience(work, self.gap))
+            if self.is_over or not (remainder := tree.remainder()):
+                return
+            program = self._program_of(remainder.rules.allowed)
+            if program.root_work < work:
+                turn = self.limits.with_patience(work, self.gap)
+                self._branch(program, remainder, turn, **_NO_HEURISTICS)
+            work *= 2
+
     def branch_on_likely_stays(self) -> None:
-        self._branch(self._likely, self._finer_limits(), mip_max_nodes=_MOST_TRIAL_NODES)
+        program = self._program_of(self._likely)
+        run = program.solve(self._finer_limits(), mip_max_nodes=_MOST_TRIAL_NODES)
+        if run.has_solution:
+            self._offer(program.plan(run))
 
     def branch_on_all_stays(self) -> None:
         """Exact: only stays that the bound shows to be of no use are left out."""
         ceilings = self._priced_bound - regrets(self.arrays, self._priced.profit, self.limits)
         useful = ceilings > -self.cutoff(0.9)
+        rules = Rules(useful, promised=np.zeros(self.arrays.customers, dtype=bool))
         if not self.limits.expired:
-            among_useful = self._branch(useful, self.limits.with_gap(0.99 * self.limits.gap))
-            self.prove(-ceilings[~useful].max(initial=among_useful))
+            remainder = Remainder(rules, ceilings[~useful].max(initial=-math.inf))
+            self._branch(self._program_of(useful), remainder, self.limits)
 
     def _finer_limits(self) -> Limits:
         return self.limits.with_gap(max(self.limits.gap, 1e-6) / 4)
@@ -146,17 +184,26 @@ class StagedSearch(Search[ChargedStays]):
                 self._offer(program.plan(run))
         return True
 
-    def _branch(self, allowed: np.ndarray, limits: Limits, **options: object) -> float:
-        """Solve over these stays and the best plan's. Returns a bound on plans made of them."""
+    def _branch(
+        self, program: StayProgram, remainder: Remainder, limits: Limits, **options: object
+    ) -> None:
+        """Search the remainder with HiGHS, in a programme that holds its stays."""
+        promised = remainder.rules.promised & self.arrays.served(self.plan.stays)
+        run = program.solve(
+            limits.with_gap(0.99 * limits.gap), promised, self.plan.stays, **options
+        )
+        if run.has_solution:
+            self._offer(program.plan(run))
+        # The best plan is feasible here, so a verdict of infeasible proves nothing.
+        if run.ending is not Ending.INFEASIBLE:
+            self.prove(min(run.bound, -remainder.bound_outside))
+
+    def _program_of(self, allowed: Flags) -> StayProgram:
+        """Over these stays and the best plan's."""
         arrays, best = self.arrays, self.plan.stays
         by_kind = np.zeros_like(allowed)
         np.logical_or.at(by_kind, arrays.kind, allowed)
         by_kind[arrays.kind[best.source], best.exit] = True
         # Equal stock batteries need one stay per customer between them, but may all be kept.
         by_kind[:, -1] = by_kind[arrays.kind, -1]
-        program = StayProgram(arrays, Stays(*np.nonzero(by_kind)), is_matching=False)
-        run = program.solve(limits, **options)
-        if run.has_solution:
-            self._offer(program.plan(run))
-        # The best plan is feasible here, so a verdict of infeasible proves nothing.
-        return math.inf if run.ending is Ending.INFEASIBLE else -run.bound
+        return StayProgram(arrays, Stays(*np.nonzero(by_kind)), is_matching=False)

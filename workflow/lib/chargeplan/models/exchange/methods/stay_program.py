@@ -6,6 +6,9 @@ from chargeplan.models.exchange.arrays import Arrays, ChargedStays, Stays
 from chargeplan.models.exchange.methods.coupling import Coupling
 from chargeplan.solver.highs import Highs, Run
 from chargeplan.solver.limits import Limits
+from chargeplan.vectors import Flags, Floats
+
+_ROOT_ITERATIONS_PER_ROW = 20
 
 
 class StayProgram:
@@ -31,9 +34,37 @@ class StayProgram:
         self._add_power(relaxed)
         self._add_energy()
 
-    def solve(self, limits: Limits, **options: object) -> Run:
-        """The run minimises, so its objective and bound are profits negated."""
-        return Highs(self._program, mip_feasibility_tolerance=1e-8, **options).run(limits)
+    @property
+    def root_work(self) -> float:
+        """About what HiGHS does before it branches, in the unit of `Patience`."""
+        return _ROOT_ITERATIONS_PER_ROW * self._program.row_count * self._program.matrix().nnz
+
+    def solve(
+        self,
+        limits: Limits,
+        promised: Flags | None = None,
+        start: Stays | None = None,
+        **options: object,
+    ) -> Run:
+        """The run minimises, so its objective and bound are profits negated.
+
+        It serves the `promised` customers, and its first plan is the matching `start`.
+        """
+        highs = Highs(self._program, mip_feasibility_tolerance=1e-8, **options)
+        if promised is not None:
+            highs.set_bounds(self.coupling.served, promised, 1)
+        if start:
+            highs.start_from(self._choice_of(start), self._chosen)
+        return highs.run(limits)
+
+    def _choice_of(self, matching: Stays) -> Floats:
+        """Which of the candidate stays make up a matching."""
+        arrays = self.arrays
+        is_held = np.zeros((len(arrays.start), len(arrays.end)))
+        is_kept = matching.exit == arrays.customers
+        source = np.where(is_kept, matching.source, arrays.kind[matching.source])
+        is_held[source, matching.exit] = 1
+        return is_held[self.stays.source, self.stays.exit]
 
     def plan(self, run: Run) -> ChargedStays:
         arrays, chosen = self.arrays, np.flatnonzero(run.values[self._chosen] > 0.5)
