@@ -30,9 +30,9 @@ def test_a_search_stalls_after_its_allowed_work_without_a_narrower_gap():
     assert not has_stalled_after(0, bound=50)
     assert not has_stalled_after(90, bound=60)
     assert not has_stalled_after(90, bound=61)
-    assert not limits.has_lost_patience
+    assert not search.is_over
     assert has_stalled_after(20, bound=62)
-    assert limits.has_lost_patience
+    assert search.is_over
 
 
 def test_a_search_with_no_plan_waits_longer_and_one_with_no_patience_for_ever():

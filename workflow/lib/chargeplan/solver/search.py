@@ -51,7 +51,7 @@ class Search(Generic[Candidate]):
 
     @property
     def is_over(self) -> bool:
-        return self.is_certified or self.limits.expired
+        return self.is_certified or self.limits.expired or self.limits.has_lost_patience
 
     def has_stalled(self) -> bool:
         """Whether the patience has run out. A loop with no end in sight asks in each round."""

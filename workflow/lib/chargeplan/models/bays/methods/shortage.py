@@ -33,7 +33,7 @@ def require_room_on_line(problem: BaysProblem) -> None:
 
 def explain_shortage(problem: BaysProblem, limits: Limits) -> InfeasibleError:
     """For a problem that is known to have no plan."""
-    arrays, judge = Arrays.of(problem), _Judge(limits.with_gap(1e-3))
+    arrays, judge = Arrays.of(problem), _Judge(replace(limits, gap=1e-3, patience=None))
     deadlines = arrays.deadlines.tolist()
     position = bisect_left(deadlines[:-1], True, key=lambda at: judge.fails(_until(arrays, at)))
     deadline = deadlines[position]

@@ -49,7 +49,7 @@ def solve_in_stages(arrays: Arrays, limits: Limits) -> "StagedSearch":
         search.branch_on_all_stays,
     ):
         stage()
-        if search.is_over or limits.has_lost_patience:
+        if search.is_over:
             break
     return search
 
@@ -121,7 +121,8 @@ class StagedSearch(Search[ChargedStays]):
         tree, work = Tree(self.arrays, self, self._master, self._charge), _FIRST_TURN_WORK
         while not (self.is_over or self.has_stalled()):
             tree.search(self.limits.with_patience(work, self.gap))
-            if self.is_over or not (remainder := tree.remainder()):
+            remainder = tree.remainder()
+            if not remainder or self.is_certified or self.limits.expired:
                 return
             program = self._program_of(remainder.rules.allowed)
             if program.root_work < work:
