@@ -59,6 +59,8 @@ class Master:
             presolve="off",
             simplex_scale_strategy=0,
             simplex_dual_edge_weight_strategy=_DEVEX,
+            # Many matchings tie, and a fresh perturbation would wander among them at every node.
+            dual_simplex_cost_perturbation_multiplier=0.0,
         )
         self._solver.set_bounds(totals, 0, 0)
         self._stays = np.empty((2, 0), dtype=int)
