@@ -248,7 +248,7 @@ class Highs:
         if not ((limits.watch or limits.patience) and self._integer_columns):
             yield
             return
-        progress = Progress(limits.patience)
+        progress = Progress(limits)
 
         def poll(event: highspy.highs.HighsCallbackEvent) -> None:
             self._count_work(limits, self.native.getNumRow() / _ROWS_PER_ITERATION)

@@ -10,7 +10,7 @@ NEGLIGIBLE_COST = 1e-7
 USUAL_PATIENCE_WORK = 1.5e9
 """From a few seconds to half a minute, by the kind of programme."""
 _NARROWED = 0.9
-"""A gap has improved once it is down to this share of what it was."""
+"""A gap has improved once its excess over the aim is down to this share of what it was."""
 _PATIENCE_WITH_NO_PLAN = 10
 
 
@@ -49,8 +49,9 @@ class Patience:
 class Progress:
     """Follows the gap of one search. With no patience, the search never counts as stalled."""
 
-    def __init__(self, patience: Patience | None) -> None:
-        self._patience = patience
+    def __init__(self, limits: "Limits") -> None:
+        patience = self._patience = limits.patience
+        self._aim = limits.gap
         self._gap = patience.gap_to_beat if patience else math.inf
         self._work_by_then = patience.work if patience else 0.0
 
@@ -58,7 +59,7 @@ class Progress:
         """Take note of the present gap. The caller must stop if the answer is yes."""
         if self._patience is None:
             return False
-        if gap < _NARROWED * self._gap:
+        if gap - self._aim < _NARROWED * max(self._gap - self._aim, 0):
             self._gap, self._work_by_then = gap, self._patience.work
         times = _PATIENCE_WITH_NO_PLAN if math.isinf(self._gap) else 1
         is_stalled = self._patience.work - self._work_by_then > times * self._patience.allowed_work

@@ -20,7 +20,7 @@ class Search(Generic[Candidate]):
         self.notes: list[str] = []
         self.figures: dict[str, float] = {}
         """Headline figures that only the method in use has."""
-        self._progress = Progress(limits.patience)
+        self._progress = Progress(limits)
 
     def show(self, sign: int = 1) -> None:
         """Make this the search that a watcher sees. With a sign of -1, it sees profits."""

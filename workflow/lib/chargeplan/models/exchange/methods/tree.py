@@ -72,7 +72,7 @@ class Tree:
 
     def search(self, limits: Limits) -> None:
         """Take the best node, and plunge from it while that looks good. A later call goes on."""
-        search, progress, self._limits = self._search, Progress(limits.patience), limits
+        search, progress, self._limits = self._search, Progress(limits), limits
         next_node = None
         while (next_node or self._open) and not search.is_over:
             if search.has_stalled() or progress.has_stalled(search.gap):
