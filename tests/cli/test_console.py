@@ -54,6 +54,16 @@ def test_a_long_log_becomes_a_few_lines_that_count_what_they_leave_out():
     assert lines[-1].startswith("3 more note(s)")
 
 
+def test_a_long_job_gives_signs_of_life(monkeypatch):
+    now, screen = [0], io.StringIO()
+    monkeypatch.setattr("time.monotonic", lambda: now[0])
+    display = Display(screen)
+    display.take("1 of 11 steps (9%) done")
+    for now[0] in range(100):
+        display.draw()
+    assert screen.getvalue() == "1 of 11 jobs done, 21 s\n1 of 11 jobs done, 61 s\n"
+
+
 def test_a_terminal_gets_a_bar():
     screen = shown(["1 of 3 steps (33%) done"], is_terminal=True)
     assert f"[{'#' * 10}{'.' * 20}] 1 of 3 jobs done" in screen

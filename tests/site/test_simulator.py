@@ -8,7 +8,10 @@ import pytest
 from chargeplan.errors import AuditError
 from chargeplan.prices.synthetic import synthetic_year
 from chargeplan.site.audit import audit
+from chargeplan.site.controller import Controller
+from chargeplan.site.simulator import Simulator
 from chargeplan.site.site import yearly
+from chargeplan.threads import side_by_side
 from tests.site.sites import (
     FLAT,
     HALVES,
@@ -194,3 +197,20 @@ def test_the_audit_refuses_a_spoilt_schedule(flow):
     timeline, spoilt = site.year.timeline, replace(run.schedule, **{flow: values})
     with pytest.raises(AuditError):
         audit(site.plant, run.equipment, 20, timeline.demand, timeline.sun, spoilt, run.readings)
+
+
+def test_runs_on_two_threads_do_not_disturb_each_other(monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "2")
+    site = site_of(daily_cars((12, 1, 100), days=200), FLAT, LOSSLESS)
+    simulator = Simulator(site.year.timeline, site.plant)
+
+    def peaks_kw(limit_kw):
+        rules = Controller(
+            limit_kw=limit_kw, dear_limit_kw=limit_kw, usable_kwh=60.0, power_kw=60.0
+        )
+        rules = rules._replace(reserve_kwh=60.0, fill_kwh=60.0)
+        return simulator.roughly(rules, 0.0, "none").demand_kw[:, 0]
+
+    limits_kw = [40.0, 90.0] * 100
+    for limit_kw, found in zip(limits_kw, side_by_side(peaks_kw, limits_kw), strict=True):
+        assert found == pytest.approx(np.full(12, limit_kw))

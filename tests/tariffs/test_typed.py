@@ -145,3 +145,16 @@ def test_inspect_reads_a_tariff_back_in_words(capsys):
     ):
         assert sentence in words
     assert "$" not in words
+
+
+def test_a_date_is_named_only_for_the_price_that_changes_on_it(tmp_path, capsys):
+    (tmp_path / "tariff.yaml").write_text(
+        "energy:\n"
+        '  - {price_per_kwh: 1.10, dates: [2025-01-08], hours: "17:00-19:00"}\n'
+        "  - {price_per_kwh: 0.14}\n"
+        "export: [{price_per_kwh: 0.05}]\n"
+    )
+    assert main(["inspect", "tariff", str(tmp_path / "tariff.yaml")]) == 0
+    words = capsys.readouterr().out
+    assert "Energy costs $1.10 per kWh: 2025-01-08 17:00–19:00." in words
+    assert "Exports earn $0.05 per kWh: at all times." in words

@@ -18,10 +18,12 @@ from chargeplan.pipeline.plan import refusals
 _PROGRESS = re.compile(r"(\d+) of (\d+) steps \(.*\) done")
 _NOTHING_TO_DO = "Nothing to be done"
 _MOST_WARNINGS = 12
-_MOST_REMARKS = 8
+_MOST_REMARKS, _MOST_ANSWERS = 8, 4
 _LAST_LINES = 20
 _BAR_WIDTH = 30
 _PLAIN_UPDATES = 4
+_SIGNS_OF_LIFE_SECONDS = (20, 60, 180, 600)
+_STOPPED_BY_USER = ("Terminating processes on user request", "Will exit after finishing")
 
 
 def run_quietly(arguments: list[str]) -> int:
@@ -38,8 +40,10 @@ def run_quietly(arguments: list[str]) -> int:
             snakemake(arguments)
         except SystemExit as stop:
             ending = stop.code
+        except KeyboardInterrupt:
+            ending = "The run was stopped."
     if isinstance(ending, str):
-        lines = [ending]  # the workflow refused its config before any job
+        lines = [ending]  # it was refused or stopped before any job
     elif ending:
         lines = _why_it_failed(log, display.results, started)
     else:
@@ -57,6 +61,7 @@ class Display:
         self._warnings: set[str] = set()
         self._done = self._total = self._updates = 0
         self._started = time.monotonic()
+        self._signs_of_life = list(_SIGNS_OF_LIFE_SECONDS)
 
     def take(self, line: str) -> None:
         if line.startswith(RESULTS):
@@ -78,6 +83,9 @@ class Display:
         if self._has_bar:
             filled = _BAR_WIDTH * self._done // (self._total or 1)
             self._write(f"\r\x1b[K[{'#' * filled:.<{_BAR_WIDTH}}] {self._progress()}")
+        elif self._signs_of_life and time.monotonic() - self._started > self._signs_of_life[0]:
+            self._signs_of_life.pop(0)
+            self._say(self._progress())
 
     def close(self) -> None:
         if self._has_bar:
@@ -140,8 +148,10 @@ def _following(log: Path, display: Display) -> Iterator[None]:
 def _why_it_failed(log: Path, results: Path | None, started: float) -> list[str]:
     if results and (refused := refusals(results.glob("logs/**/*.log"), started)):
         return refused
-    last_lines = log.read_text(errors="replace").splitlines()[-_LAST_LINES:]
-    shown = [line for line in last_lines if not line.startswith(RESULTS)]
+    lines = log.read_text(errors="replace").splitlines()
+    if any(line.startswith(_STOPPED_BY_USER) for line in lines):
+        return ["The run was stopped. Run it again to go on from the jobs that had finished."]
+    shown = [line for line in lines[-_LAST_LINES:] if not line.startswith(RESULTS)]
     return [*shown, f"The run did not finish. The full log is {log}."]
 
 
@@ -160,4 +170,5 @@ def _answers(results: Path | None) -> list[str]:
             lines += [f"- {remark}" for remark in remarks[:_MOST_REMARKS]]
             if len(remarks) > _MOST_REMARKS:
                 lines.append(f"- The report has {len(remarks) - _MOST_REMARKS} more caveat(s).")
+            lines += [" ".join(pair) for pair in story.get("answers", [])[:_MOST_ANSWERS]]
     return [*lines, "", f"Open {page}"]

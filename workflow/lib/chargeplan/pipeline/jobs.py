@@ -54,8 +54,8 @@ def job(script_globals: Mapping[str, Any]) -> Iterator[Any]:
 def announce(table: pd.DataFrame) -> None:
     """Show what a reader dropped or noted."""
     log, account = logging.getLogger("chargeplan"), Account.of(table)
-    source = account.source or "Note"
+    source = f"{account.source}: " if account.source else ""
     for reason, count in account.dropped.items():
-        log.warning("%s: dropped %s (%s)", source, f"{count:,}", reason)
+        log.warning("%sdropped %s (%s)", source, f"{count:,}", reason)
     for note in account.notes:
-        log.warning("%s: %s", source, note.removeprefix(f"{source}: "))
+        log.warning("%s%s", source, note.removeprefix(source))

@@ -58,7 +58,7 @@ class _Billing(NamedTuple):
     look_back: Floats
     subscribed_kw: float
     paid_kw: Floats
-    """By charge: the demand that its day or month has to pay for already."""
+    """By charge: the demand that its day or month has to pay for already. Each run has its own."""
 
 
 class _Forecourt(NamedTuple):
@@ -82,7 +82,7 @@ class _Forecourt(NamedTuple):
 
 
 class Simulator:
-    """Runs any controller on one timeline."""
+    """Runs any controller on one timeline, from any number of threads at once."""
 
     def __init__(self, timeline: Timeline, plant: Plant) -> None:
         self.timeline, self.plant = timeline, plant
@@ -134,7 +134,7 @@ class Simulator:
         _simulate(
             timeline.slots,
             steps,
-            self._billing,
+            self._billing._replace(paid_kw=self._billing.paid_kw.copy()),
             cars,
             court,
             self.plant,

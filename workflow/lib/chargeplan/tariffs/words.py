@@ -48,7 +48,8 @@ def times_of(periods: Periods, wanted: Sequence[Collection[int]]) -> list[Times]
     dates_by_hours: dict[str, list[str]] = {}
     for date, day in periods.dated.items():
         usual = periods.weeks[date.month - 1, date.weekday()]
-        hours = _hours(np.isin(day, list(wanted[date.month - 1])) & (day != usual))
+        in_month = list(wanted[date.month - 1])
+        hours = _hours(np.isin(day, in_month) & ~np.isin(usual, in_month))
         dates_by_hours.setdefault(hours, []).append(str(date))
     found += [Times("", listing(dates), hours) for hours, dates in dates_by_hours.items()]
     return [times for times in found if times.hours]
