@@ -14,6 +14,7 @@ LARGEST = 1e12
 """No price, power or cost comes near this, and solvers lose all precision beyond it."""
 
 Number = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]
+Price = Annotated[float, Field(ge=-1e6, le=1e6)]
 NonNegative = Annotated[float, Field(ge=0, le=LARGEST)]
 Positive = Annotated[float, Field(gt=0, le=LARGEST)]
 Fraction = Annotated[float, Field(ge=0, le=1)]
@@ -41,7 +42,6 @@ class Strict(BaseModel):
         extra="forbid",
         frozen=True,
         allow_inf_nan=False,
-        use_attribute_docstrings=True,
         coerce_numbers_to_str=True,
     )
 

@@ -1,17 +1,23 @@
 """`make generate`: the commented config, its JSON schema and its reference, from the classes."""
 
+import ast
+import inspect
 import json
 import textwrap
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 from typing import get_args
 
 import yaml
 from pydantic import BaseModel
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
+from pydantic_core.core_schema import ModelSchema
 
 from chargeplan.config.root import STUDIES, Config
 from chargeplan.locations import ROOT
 from chargeplan.readers.sources import SessionSource, Source, TableSource, WeatherSource
+from chargeplan.schema import Strict
 from chargeplan.studies.core.settings import StudySettings, Sweep
 
 _WIDTH = 100
@@ -33,6 +39,27 @@ and [inputs.md](inputs.md) the file formats.
 """
 
 
+def _meanings(section: type[BaseModel]) -> dict[str, str]:
+    """Each field's docstring, its own or inherited. Pydantic would read them in every job."""
+    meanings = {}
+    for base in reversed(section.mro()):
+        if issubclass(base, Strict) and base is not Config:  # which has no source
+            (definition,) = ast.parse(inspect.getsource(base)).body
+            for field, below in pairwise(ast.iter_child_nodes(definition)):
+                if isinstance(field, ast.AnnAssign) and isinstance(below, ast.Expr):
+                    text = ast.literal_eval(below.value)
+                    meanings[ast.unparse(field.target)] = inspect.cleandoc(text)
+    return meanings
+
+
+class _SchemaWithMeanings(GenerateJsonSchema):
+    def model_schema(self, schema: ModelSchema) -> JsonSchemaValue:
+        described, meanings = super().model_schema(schema), _meanings(schema["cls"])
+        for key in meanings.keys() & described["properties"].keys():
+            described["properties"][key]["description"] = meanings[key]
+        return described
+
+
 def generated_files() -> dict[Path, str]:
     return {
         ROOT / "config" / "config.yaml": _CONFIG_HEADER + "\n".join(_yaml_lines(Config())) + "\n",
@@ -44,10 +71,10 @@ def generated_files() -> dict[Path, str]:
 def _entries(section: BaseModel) -> Iterator[tuple[str, object, str]]:
     """Each key, its value and its meaning, with a study's cases and sweeps last."""
     fields, is_study = type(section).model_fields, isinstance(section, StudySettings)
+    meanings = _meanings(type(section))
     for key in sorted(fields, key=lambda key: key in _PLAN_KEYS):
         if not (is_study and key in ("seed", "inputs")):
-            inherited = (getattr(base, "model_fields", {}).get(key) for base in type(section).mro())
-            meaning = next((f.description for f in inherited if f and f.description), "")
+            meaning = meanings.get(key, "")
             yield key, getattr(section, key), " ".join(meaning.split())
 
 
@@ -112,7 +139,7 @@ def _schema() -> str:
 
     schema = {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
-        **Config.model_json_schema(),
+        **Config.model_json_schema(schema_generator=_SchemaWithMeanings),
     }
     return json.dumps(optional(schema), indent=1, sort_keys=True, ensure_ascii=False) + "\n"
 
@@ -141,6 +168,7 @@ def _rows(section: BaseModel, prefix: str = "") -> Iterator[str]:
 
 
 def _own_rows(schema: type[BaseModel], base: type[BaseModel] = BaseModel) -> Iterator[str]:
+    meanings = _meanings(schema)
     for key, field in schema.model_fields.items():
         if base is BaseModel or key not in base.model_fields:
             default = (
@@ -148,7 +176,7 @@ def _own_rows(schema: type[BaseModel], base: type[BaseModel] = BaseModel) -> Ite
                 if field.is_required()
                 else f"`{_flow(field.get_default(call_default_factory=True))}`"
             )
-            yield _row(key, default, field.description or "", field.annotation)
+            yield _row(key, default, meanings.get(key, ""), field.annotation)
 
 
 def _reference() -> str:

@@ -23,7 +23,7 @@ class Chains:
     """The part that each column plays. Any other column is shared, and meets no state."""
 
     states: Indices
-    """By step and scenario: the state between this step and the next."""
+    """By step and scenario: the state between this step and the next. Rows imply its bounds."""
     by_step: Indices
     """By step and kind: the shared columns that meet the states."""
     slacks: Indices

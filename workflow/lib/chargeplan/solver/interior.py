@@ -73,6 +73,7 @@ class InteriorPoint:
         matrix, (least, most) = program.matrix().tocsr(), program.row_arrays()
         is_equation, is_free = least == most, lower < upper
         is_free[defined] = False
+        lower[chains.states], upper[chains.states] = -np.inf, np.inf
         identity, equations = sparse.eye_array(len(lower), format="csr"), matrix[is_equation]
         self._offset, self._origin = program.offset, np.where(lower == upper, lower, 0.0)
         self._origin[defined] = least[is_equation] - equations @ self._origin

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from chargeplan.schema import Efficiency, Fraction, NonNegative, Number, Problem, Strict
+from chargeplan.schema import Efficiency, Fraction, NonNegative, Number, Price, Problem, Strict
 
 MOST_BAYS = 10_000
 MOST_STEPS = 400
@@ -14,7 +14,6 @@ MOST_CYCLES = 20_000_000
 BayCount = Annotated[int, Field(ge=1, le=MOST_BAYS)]
 BatteryCount = Annotated[int, Field(ge=0, le=10_000_000)]
 BayPower = Annotated[float, Field(ge=0, le=1e6)]
-Price = Annotated[float, Field(ge=-1e6, le=1e6)]
 
 
 class Battery(Strict):

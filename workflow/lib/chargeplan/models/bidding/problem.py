@@ -5,14 +5,13 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from chargeplan.schema import Efficiency, Fraction, Problem, Strict
+from chargeplan.schema import Efficiency, Fraction, Price, Problem, Strict
 
 MOST_STEPS = 2016
 MOST_SCENARIOS = 1000
 MOST_SCENARIO_STEPS = 100_000
 MOST_CURVE_POINTS = 21
 
-Price = Annotated[float, Field(ge=-1e6, le=1e6)]
 Amount = Annotated[float, Field(ge=0, le=1e9)]
 Percent = Annotated[float, Field(ge=0, le=100)]
 Prices = Annotated[list[Price], Field(min_length=1, max_length=MOST_STEPS)]

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from chargeplan.schema import Efficiency, Fraction, NonNegative, Problem, Strict
+from chargeplan.schema import Efficiency, Fraction, NonNegative, Price, Problem, Strict
 from chargeplan.vectors import Flags, Floats, Indices
 
 MOST_STEPS, MOST_BATTERIES, MOST_CUSTOMERS, MOST_BANDS = 2016, 500, 1500, 10
@@ -15,7 +15,6 @@ Minutes = Annotated[float, Field(ge=0.1, le=1440)]
 Cycles = Annotated[float, Field(ge=0, le=10_000)]
 Lanes = Annotated[int, Field(ge=1, le=1_000_000)]
 Rating = Annotated[float, Field(ge=0.01, le=100_000)]
-Price = Annotated[float, Field(ge=-1e6, le=1e6)]
 Rate = Annotated[float, Field(ge=0, le=1e6)]
 
 CAPACITY_LOST = np.polynomial.Polynomial([0.0, 2.814e-4, -7.883e-7, 8.954e-10])

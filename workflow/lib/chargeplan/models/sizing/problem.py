@@ -6,7 +6,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from chargeplan.equipment import BatteryTerms, Converters, Grid, Kilowatts, Pv
 from chargeplan.errors import listing
-from chargeplan.schema import Fraction, NonNegative, Number, Positive, Problem, Strict
+from chargeplan.schema import Fraction, NonNegative, Number, Positive, Price, Problem, Strict
 
 MOST_DAYS = 4000
 """Nearly eleven years."""
@@ -19,7 +19,6 @@ def _divides_a_day(minutes: int) -> int:
 
 
 DayDivisor = Annotated[int, Field(ge=1, le=1440), AfterValidator(_divides_a_day)]
-Price = Annotated[float, Field(ge=-1e6, le=1e6)]
 Period = Annotated[int, Field(ge=0, le=1000)]
 
 

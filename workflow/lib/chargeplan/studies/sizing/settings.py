@@ -6,8 +6,8 @@ from pydantic import Field, model_validator
 
 from chargeplan.demand.station_settings import StationSettings
 from chargeplan.equipment import BATTERY, CONVERTERS, PV, BatterySettings, Converters, Grid, Pv
-from chargeplan.models.sizing.problem import DayDivisor, DemandTerms, Finance, Price, Robustness
-from chargeplan.schema import Strict
+from chargeplan.models.sizing.problem import DayDivisor, DemandTerms, Finance, Robustness
+from chargeplan.schema import Price, Strict
 from chargeplan.solar.settings import PanelSettings
 from chargeplan.studies.core.settings import (
     Cases,
