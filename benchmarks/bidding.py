@@ -18,12 +18,15 @@ _PAPER_GAP = 5e-4
 _TIMES_FASTER = 3
 _MOST_GROWTH = 15
 _MOST_MB = 2000
-_TIME_LIMIT_SECONDS = 900
+_TIME_LIMIT_SECONDS = 300
+_MILD_LOSS_PERCENT = [0, 0.00034, 0.00085, 0.00153, 0.00238, 0.0034]
+"""The curve for which the target was set: from once to three times the linear rate."""
 
 
 def solving_reference(method: str, gap: float, wear: str) -> Callable[[], dict[str, Any]]:
     content: Any = read_document(RESOURCES / "reference" / "bidding" / "scenarios25.json")
-    problem = parse_problem(content | {"degradation": DEGRADATION.model_dump() | {"kind": wear}})
+    degradation = DEGRADATION.model_dump() | {"kind": wear, "loss_percent": _MILD_LOSS_PERCENT}
+    problem = parse_problem(content | {"degradation": degradation})
     if method == "reference":
         import_module("chargeplan.models.bidding.formulation")  # importing is not solving
     return lambda: solve(problem, method, gap, _TIME_LIMIT_SECONDS).summary()
