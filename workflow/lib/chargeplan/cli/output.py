@@ -3,7 +3,9 @@
 import json
 import sys
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 
+from chargeplan.errors import InputError
 from chargeplan.report.formatting import cell_text, heading
 
 
@@ -33,3 +35,8 @@ def _text(value: object) -> str:
     if isinstance(value, list):
         return ", ".join(map(_text, value)) or "none"
     return cell_text(value, 2 if isinstance(value, float) and abs(value) >= 1 else None)
+
+
+def require_folder(out: Path | None) -> None:
+    if out and out.exists() and not out.is_dir():
+        raise InputError(f"--out: {out} is a file. Name a folder.")

@@ -4,7 +4,7 @@ import argparse
 
 import pandas as pd
 
-from chargeplan.cli.output import show
+from chargeplan.cli.output import require_folder, show
 from chargeplan.cli.sources import flags_for_settings, source_from
 from chargeplan.errors import InputError
 from chargeplan.readers.catalogue import reader_of
@@ -19,8 +19,7 @@ from chargeplan.storage import Account, write_csv, write_json
 def execute(options: argparse.Namespace) -> None:
     if not (options.sessions or options.load):
         raise InputError("There is nothing to replay. Give --sessions FILE, or --load FILE.")
-    if options.out.exists() and not options.out.is_dir():
-        raise InputError(f"--out: {options.out} is a file. Name a folder.")
+    require_folder(options.out)
     design = _read_design(options)
     if options.prices and not design.prices:
         raise InputError(

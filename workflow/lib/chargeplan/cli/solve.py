@@ -6,7 +6,7 @@ import math
 from importlib import import_module
 from pathlib import Path
 
-from chargeplan.cli.output import show
+from chargeplan.cli.output import require_folder, show
 from chargeplan.cli.watching import watching
 from chargeplan.errors import ChargeplanError, InputError
 from chargeplan.models.catalogue import solve
@@ -24,8 +24,7 @@ def execute(options: argparse.Namespace) -> None:
         )
     if options.time_limit is not None and not 0 < options.time_limit < math.inf:
         raise InputError(f"--time-limit is {options.time_limit:g}. Give seconds, above 0.")
-    if options.out and options.out.exists() and not options.out.is_dir():
-        raise InputError(f"--out: {options.out} is a file. Name a folder.")
+    require_folder(options.out)
     time_limit = options.time_limit
     if options.gap is not None and time_limit is None:
         time_limit = math.inf  # a gap that is asked for is pursued, however slowly it narrows

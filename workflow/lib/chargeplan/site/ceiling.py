@@ -91,7 +91,7 @@ def _terms(site: Site, usages: Sequence[Sequence[Usage]]) -> list[MonthTerms]:
     tariff = site.tariff
     if tariff.netting == "hour":
         tariff = replace(tariff, netting="month")
-    return [terms for run in usages for terms in convex_terms(tariff, run).values()]
+    return [terms for run in usages for terms in convex_terms(tariff, run)]
 
 
 def _decompose(

@@ -5,8 +5,6 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
-import pandas as pd
-
 from chargeplan.models.sizing.problem import EnergyCharge
 from chargeplan.tariffs.bill import billed_demand_kw
 from chargeplan.tariffs.metering import Usage
@@ -34,19 +32,19 @@ class MonthTerms:
     approximate: bool = False
 
 
-def convex_terms(tariff: Tariff, usages: Sequence[Usage]) -> dict[pd.Period, MonthTerms]:
+def convex_terms(tariff: Tariff, usages: Sequence[Usage]) -> list[MonthTerms]:
     """Exact where the tariff is convex; elsewhere the tangent at this usage.
 
     A capacity, and a surplus that carries over, are not among the terms.
     """
-    result = {}
+    result = []
     for usage in usages:
         rates, billed_kw = tariff.rates_in(usage.month), billed_demand_kw(tariff, usage, usages)
         terms = MonthTerms(constant=rates.fixed, minimum=rates.minimum)
         for charge, ladder in enumerate(rates.demand):
             _add_demand(terms, ladder, billed_kw[charge], charge)
         _add_energy(terms, tariff, usage, billed_kw[0])
-        result[usage.month] = terms
+        result.append(terms)
     return result
 
 

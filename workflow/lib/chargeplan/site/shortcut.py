@@ -43,9 +43,7 @@ def eight_days(site: Site) -> Shortcut:
     year, timeline = site.year, site.year.timeline
     dates, month_of_day = timeline.demand.dates, timeline.month_of_day
     terms = [
-        each
-        for run in year.usages(site.unaided_kw)
-        for each in convex_terms(site.tariff, run).values()
+        each for run in year.usages(site.unaided_kw) for each in convex_terms(site.tariff, run)
     ]
     seasons, weekend = season_of(dates), dates.day_of_week >= 5
     hourly_kw = site.unaided_kw.reshape(len(dates), 24, -1).mean(axis=2)

@@ -61,10 +61,15 @@ def options(results: SiteResults) -> Picture | None:
             color=plotting.INK,
             label="Worst to best test",
         )
+    about_mark = ""
     if case["ceiling_option"] in rows.index and case["ceiling_npv_usd"] >= 1:
         place = rows.index.get_loc(case["ceiling_option"])
         label = "With perfect foresight"
         axes.plot(case["ceiling_npv_usd"], place, "D", color=plotting.RED, label=label)
+        about_mark = (
+            " The diamond is the best of any equipment with a perfect forecast, if no car is slowed"
+            " and no export is carried into later months."
+        )
     axes.axvline(0, color=plotting.INK, linewidth=0.8)
     axes.set_yticks(range(len(rows)), [outcome_names(results)[name] for name in rows.index])
     axes.invert_yaxis()
@@ -78,7 +83,7 @@ def options(results: SiteResults) -> Picture | None:
     return Picture(
         "options",
         figure,
-        f"Each option has its own sizes and controller, and is scored on {scored}.",
+        f"Each option has its own sizes and controller, and is scored on {scored}.{about_mark}",
     )
 
 
