@@ -95,6 +95,10 @@ site:
     # What `inputs.load` already sees: the `chargers` of `inputs.sessions`, and the existing `pv`.
     # By default it is the building alone.
     meter_includes: null
+    # The first day to use, such as 2025-01-01. By default it is the record's first.
+    since: null
+    # The last day to use. By default it is the record's last.
+    until: null
   # Where energy is counted. By default a log counts at the charger, and meter data at the grid.
   measured_at: null
   # Whether the load shares a DC bus with the battery and PV, or is on the AC side. By default meter

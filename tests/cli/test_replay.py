@@ -4,11 +4,19 @@ import pandas as pd
 import pytest
 
 from chargeplan.studies.site.cases import solve_case
-from tests.site.sites import FLAT, LOSSLESS, daily_cars, daily_load, data_of, settings_with
+from tests.site.sites import ANNUITY, FLAT, LOSSLESS, daily_cars, daily_load, data_of, settings_with
 from tests.support import chargeplan, succeeded
 
 pytestmark = pytest.mark.xdist_group("replay")
 LOG = daily_cars((12, 1, 100))
+SIXTY_KW = {
+    "battery_kwh": 60,
+    "battery_kw": 60,
+    "pv_kw": 0,
+    "controller": dict.fromkeys(["usable_kwh", "power_kw", "reserve_kwh", "fill_kwh"], 60)
+    | {"limit_kw": 40, "follows": 0, "rise_kw": 0, "endurance_hours": 0},
+}
+LATER_LOG = daily_cars((20, 1, 150), first="2025-05-01", days=31)
 
 
 @pytest.fixture(scope="module")
@@ -58,9 +66,7 @@ def test_a_design_gives_on_its_own_log_what_the_study_found(solved, replay, tmp_
     "record", [daily_cars((20, 1, 150), first="2026-06-01"), daily_load({20: 150})]
 )
 def test_a_design_runs_unchanged_on_other_data(replay, record):
-    rules = dict.fromkeys(["usable_kwh", "power_kw", "reserve_kwh", "fill_kwh"], 60)
-    rules |= {"limit_kw": 40, "follows": 0, "rise_kw": 0, "endurance_hours": 0}
-    run = replay(record, battery_kwh=60, battery_kw=60, pv_kw=0, controller=rules)
+    run = replay(record, **SIXTY_KW)
     figures = json.loads(succeeded(run).stdout)
     assert figures["bill_before"] - figures["bill_after"] == pytest.approx(12 * 25 * 60, abs=15)
     assert [
@@ -89,3 +95,56 @@ def test_a_replay_can_take_new_rates(replay, tmp_path):
     (tmp_path / "rate.json").write_text(json.dumps({"energyratestructure": [[{"rate": 0.5}]]}))
     figures = json.loads(succeeded(replay(LOG, "--tariff", "rate.json")).stdout)
     assert figures["bill_before"] == pytest.approx(365 * 100 * 0.5)
+
+
+def test_a_replay_is_set_beside_the_promise_and_the_studys_demand(replay):
+    promise = {"promised_saving_per_year": 24_000, "promised_net_present_value": 250_000}
+    figures = json.loads(succeeded(replay(LATER_LOG, **SIXTY_KW, **promise)).stdout)
+    capital = 60 * 698.6 + 60 * 300
+    assert figures["net_present_value"] == pytest.approx(12 * 25 * 60 * ANNUITY - capital, abs=200)
+    notes = " ".join(figures["notes"])
+    assert "which is 25% below the promised $24,000" in notes
+    assert "which is 26% below the promised $250,000" in notes
+    assert "has 54,750 kWh a year and a mean monthly peak of 150.0 kW" in notes
+    assert "The study had 36,500 kWh and 100.0 kW" in notes
+    assert "within the study's record" not in notes
+
+
+def test_a_replay_values_a_quote_at_its_price(solved, replay):
+    site = solved.documents["design"].site.model_dump(mode="json")
+    site["design"] = {"battery_kwh": 60, "battery_kw": 60, "price": 100_000}
+    figures = json.loads(succeeded(replay(LATER_LOG, **SIXTY_KW, site=site)).stdout)
+    assert figures["net_present_value"] == pytest.approx(12 * 25 * 60 * ANNUITY - 1e5, abs=200)
+
+
+def test_days_that_the_study_saw_are_counted_and_can_be_left_out(replay):
+    both = pd.concat([LOG, LATER_LOG])
+    run = succeeded(replay(both))
+    assert "30 of the 61 day(s) lie within the study's record" in run.stderr
+    assert "--since 2025-05-01 leaves them out" in run.stderr
+    figures = json.loads(succeeded(replay(both, "--since", "2025-05-01")).stdout)
+    assert figures["days"] == 31
+    assert figures["bill_before"] == pytest.approx(150 * (365 * 0.2 + 12 * 25))
+
+
+def test_the_studys_own_days_do_not_cut_a_replay(solved, replay):
+    site = solved.documents["design"].site.model_dump(mode="json")
+    site["record"]["until"] = "2025-04-30"
+    assert json.loads(succeeded(replay(LATER_LOG, site=site)).stdout)["days"] == 31
+
+
+def test_days_that_the_data_lacks_name_the_flag(replay):
+    run = replay(LOG, "--until", "2024-01-01")
+    assert run.returncode == 1
+    assert "that is --until" in run.stderr
+
+
+def test_a_design_that_lacks_the_studys_figures_still_runs(solved, tmp_path):
+    lacking = {"basis", "promised_net_present_value"}
+    design = solved.documents["design"].model_dump_json(exclude=lacking)
+    (tmp_path / "design.json").write_text(design)
+    LOG.to_csv(tmp_path / "new.csv", index=False)
+    arguments = ["replay", "design.json", "--sessions", "new.csv", "--out", "out", "--json"]
+    figures = json.loads(succeeded(chargeplan(*arguments, cwd=tmp_path)).stdout)
+    assert figures["promised_net_present_value"] is None
+    assert figures["net_present_value"] == pytest.approx(solved.summary["npv_usd"], abs=1)

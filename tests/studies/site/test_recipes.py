@@ -82,7 +82,7 @@ def follow(recipe, *changes):
 
 def test_every_recipe_is_followed():
     tests = Path(__file__).read_text()
-    assert len(RECIPES) == 14
+    assert len(RECIPES) == 15
     assert [name for name in RECIPES if f'"{name}"' not in tests] == []
 
 
@@ -185,6 +185,13 @@ def test_twice_the_demand_is_two_cars_a_day():
     assert doubled["grid_only_usd_per_year"] == pytest.approx(2 * BILL)
     assert doubled["battery_kw"] == pytest.approx(2 * done.case["battery_kw"], rel=0.1)
     assert "a bill of $74,600" in done.answers["What if charging demand is 2 times as high?"]
+
+
+def test_the_days_before_a_change_are_left_out():
+    quiet = daily_cars((12, 1, 40))
+    save("chargers.csv", pd.concat([quiet, daily_cars((12, 1, 100), first="2025-05-01")]))
+    done = follow("Demand has changed since the record began", NO_BATTERY)
+    assert done.case["grid_only_usd_per_year"] == pytest.approx(BILL)
 
 
 def test_a_new_site_is_billed_for_the_sessions_that_were_drawn():

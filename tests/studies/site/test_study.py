@@ -1,7 +1,6 @@
 """The advice, as the report gives it."""
 
 import json
-from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -10,12 +9,7 @@ from chargeplan.api import InputError, read_input
 from chargeplan.cli.init import sample_log
 from chargeplan.data import Data
 from chargeplan.prices.synthetic import synthetic_year
-from chargeplan.storage import write_table
-from chargeplan.studies.core.cases import Origin, case_solver, solve_batch
 from chargeplan.studies.core.figures import write_figures
-from chargeplan.studies.core.results import Results
-from chargeplan.studies.core.sweeps import expand_cases
-from chargeplan.studies.core.tables import write_tables
 from chargeplan.studies.site.cases import solve_case, solve_shortcut
 from chargeplan.studies.site.figures import options
 from chargeplan.studies.site.findings import design_of
@@ -36,38 +30,12 @@ from tests.site.sites import (
     tables_of,
     two_prices,
 )
+from tests.studies.site.studied import study
 
 NOON_CAR = daily_cars((12, 1, 100))
 NOON_LOAD = daily_load({12: 100})
 CHEAP_ENERGY = {"energyratestructure": [[{"rate": 0.03}]]}
 SPIKY = pd.read_csv(FILES / "spiky_3days.csv")
-
-
-def study(folder, record, tariff, *changes):
-    settings = settings_with(*changes)
-    tables = tables_of(record, tariff)
-    data = Data(tables | {"record": record_of(settings, Data(tables)).table()})
-    cases = {case.name: case.parameters for case in expand_cases("site", settings)}
-    rows = solve_batch(cases, case_solver("site", data), Origin({}, ""), folder / "cases")
-    assert "failed" not in set(rows["status"]), rows["notes"][0]
-    write_table(rows, folder / "cases/all.parquet")
-    results = Results("site", settings, data, [folder / "cases/all.parquet"])
-    write_tables(results, folder / "tables", folder / "section.json")
-    section = json.loads((folder / "section.json").read_text())
-    story = section["story"] or {"answer": "", "remarks": [], "answers": []}
-    return SimpleNamespace(
-        results=results,
-        folder=folder,
-        case=rows.iloc[0],
-        answer=story["answer"],
-        remarks=" ".join(story["remarks"]),
-        answers=" ".join(answer for _, answer in story["answers"]),
-        shown={
-            table["name"]: pd.DataFrame(table["rows"], columns=table["columns"])
-            for table in section["tables"]
-        },
-        table=lambda name: pd.read_csv(folder / f"tables/{name}.csv", index_col=0),
-    )
 
 
 @pytest.fixture(scope="module")

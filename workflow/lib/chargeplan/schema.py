@@ -168,6 +168,8 @@ def _describe(fault: Mapping[str, Any], given: Any, prefix: str) -> tuple[str, s
             f"it should be a plain number, but it is {shown}. Leave out any currency and thousands "
             "separator, and write 20% as 0.2."
         )
+    elif fault["type"].startswith("date_"):
+        cause = f"it is {shown}, which is no date. Write a day like 2025-01-31."
     elif 0 < context.get("le", context.get("lt", 0)) <= 1 and _looks_like_percentage(
         fault["input"]
     ):

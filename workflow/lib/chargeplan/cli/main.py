@@ -90,6 +90,8 @@ def _parser() -> argparse.ArgumentParser:
     for kind, meaning in _REPLAY_FILES.items():
         replay.add_argument(f"--{kind}", nargs="+", metavar="FILE", help=meaning)
     replay.add_argument("--tariff", metavar="FILE", help="by default, the design's")
+    replay.add_argument("--since", metavar="DATE", help="the first day to use, such as 2025-01-01")
+    replay.add_argument("--until", metavar="DATE", help="the last day to use")
     replay.add_argument(
         "--out", type=Path, required=True, metavar="FOLDER", help="write the schedule here"
     )

@@ -13,6 +13,7 @@ from chargeplan.readers.tariff import record_in
 from chargeplan.schema import validate
 from chargeplan.site.design import FORMAT_VERSION, Design
 from chargeplan.site.replay import replay
+from chargeplan.site.settings import RecordSettings
 from chargeplan.storage import Account, write_csv, write_json
 
 
@@ -20,6 +21,9 @@ def execute(options: argparse.Namespace) -> None:
     if not (options.sessions or options.load):
         raise InputError("There is nothing to replay. Give --sessions FILE, or --load FILE.")
     require_folder(options.out)
+    days = validate(
+        RecordSettings, {"since": options.since, "until": options.until}, "command line"
+    )
     design = _read_design(options)
     if options.prices and not design.prices:
         raise InputError(
@@ -40,7 +44,7 @@ def execute(options: argparse.Namespace) -> None:
             from chargeplan.solar.output import pv_output  # pvlib is slow to import
 
             weather = pv_output(weather, design.site.panel)
-        replayed = replay(design, sessions, load, weather, prices)
+        replayed = replay(design, sessions, load, weather, prices, days.since, days.until)
     notes += replayed.notes
     write_csv(replayed.schedule, options.out / "schedule.csv")
     write_csv(replayed.bills, options.out / "bills.csv")

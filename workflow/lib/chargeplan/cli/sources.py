@@ -47,5 +47,6 @@ def flags_for_settings() -> Iterator[None]:
                 for key in keys
             )
         ]
+        flags += [f"--{key}" for key in re.findall(r"site\.record\.(since|until)", message)]
         hint = f"\nOn the command line, that is {' and '.join(flags)}" if flags else ""
         raise InputError(message + hint) from None

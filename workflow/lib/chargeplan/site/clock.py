@@ -1,5 +1,7 @@
 """Put series on the site's clock, in days of 24 hours."""
 
+from datetime import date
+
 import numpy as np
 import pandas as pd
 
@@ -7,6 +9,7 @@ from chargeplan.calendars import MINUTE
 from chargeplan.errors import InputError
 from chargeplan.models.sizing.problem import MOST_DAYS
 from chargeplan.prices.market import mean_between
+from chargeplan.site.settings import RecordSettings
 from chargeplan.vectors import Floats
 
 
@@ -36,9 +39,27 @@ def in_steps(values: Floats, step_minutes: int) -> Floats:
     return values.reshape(len(values), -1, step_minutes).mean(axis=2)
 
 
-def require_size(source: pd.DataFrame, days: int) -> None:
-    if days > MOST_DAYS:
+def days_to_use(
+    source: pd.DataFrame, dates: pd.DatetimeIndex, settings: RecordSettings
+) -> tuple[pd.DatetimeIndex, list[str]]:
+    """Those of a file's dates that are asked for, and a note of any others."""
+    name = source.attrs["source"]
+    first, last = settings.since or date.min, settings.until or date.max
+    used = dates[(dates.date >= first) & (dates.date <= last)]
+    if used.empty:
+        keys = [f"site.record.{key}" for key in ("since", "until") if getattr(settings, key)]
         raise InputError(
-            f"{source.attrs['source']}: it covers {days:,} days, and the limit is {MOST_DAYS:,}. "
-            "Cut it down to recent years, and check it for mistyped dates."
+            f"{name}: it has no data on the days that are asked for. Its own run from"
+            f" {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}. Change {' or '.join(keys)}."
         )
+    if (days := (used[-1] - used[0]).days + 1) > MOST_DAYS:
+        raise InputError(
+            f"{name}: it covers {days:,} days, and the limit is {MOST_DAYS:,}. Check it for"
+            " mistyped dates, or keep to recent years with site.record.since."
+        )
+    if len(used) == len(dates):
+        return used, []
+    return used, [
+        f"{name}: the days from {used[0]:%Y-%m-%d} to {used[-1]:%Y-%m-%d} are used as asked, and"
+        f" its {len(dates) - len(used):,} other day(s) are left out."
+    ]

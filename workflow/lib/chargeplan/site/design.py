@@ -13,6 +13,7 @@ from chargeplan.readers.tariff import TariffRecord
 from chargeplan.schema import LARGEST, NonNegative, Number, Plain, Positive, Seed, Strict
 from chargeplan.site.controller import Controller
 from chargeplan.site.settings import Equipment, SiteDescription
+from chargeplan.site.site import Site, yearly
 
 FORMAT_VERSION = 1
 _SHORTEST_STEP = pd.Timedelta(minutes=5)
@@ -91,12 +92,34 @@ class MarketPrices(Series):
         return prices
 
 
+class Basis(Strict):
+    """The record that the promise rests on, to set other data beside."""
+
+    first_day: dt.date
+    last_day: dt.date
+    demand_kwh_per_year: NonNegative
+    mean_peak_kw: NonNegative
+    """Of the months, before the design."""
+
+    @classmethod
+    def of(cls, site: Site) -> Self:
+        dates = site.record.demand.dates
+        return cls(
+            first_day=dates[0].date(),
+            last_day=dates[-1].date(),
+            demand_kwh_per_year=round(site.demand_kwh_per_year, 4),
+            mean_peak_kw=round(yearly(site.bills_before, "peak_kw") / 12, 4),
+        )
+
+
 class Design(Equipment):
     format_version: Literal[1]
     controller: Controller
     timezone: Timezone | None
     """Null if the record was on a clock of no known zone."""
     promised_saving_per_year: Number
+    promised_net_present_value: Number | None = None
+    basis: Basis | None = None
     site: SiteDescription
     """With the coupling and currency that were used, and the recommended management and grid."""
     seed: Seed

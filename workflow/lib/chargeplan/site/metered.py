@@ -8,14 +8,15 @@ import pandas as pd
 from chargeplan.calendars import first_and_last_date, zone_of
 from chargeplan.errors import InputError
 from chargeplan.readers.parsing.series import hours_of
-from chargeplan.site.clock import by_minute, in_steps, require_size
+from chargeplan.site.clock import by_minute, days_to_use, in_steps
+from chargeplan.site.settings import RecordSettings
 from chargeplan.vectors import Floats
 
 
-def dates_spanned(load: pd.DataFrame) -> pd.DatetimeIndex:
-    first, last = first_and_last_date(load, zone_of(load))
-    require_size(load, (last - first).days + 1)
-    return pd.date_range(first, last)
+def dates_spanned(
+    load: pd.DataFrame, settings: RecordSettings
+) -> tuple[pd.DatetimeIndex, list[str]]:
+    return days_to_use(load, pd.date_range(*first_and_last_date(load, zone_of(load))), settings)
 
 
 @dataclass
@@ -27,8 +28,8 @@ class MeteredDays:
     notes: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, load: pd.DataFrame, zone: str) -> "MeteredDays":
-        dates, notes = dates_spanned(load), []
+    def of(cls, load: pd.DataFrame, zone: str, settings: RecordSettings) -> "MeteredDays":
+        dates, notes = dates_spanned(load, settings)
         load_kw = by_minute(load, "load_kw", dates, zone)
         complete = ~np.isnan(load_kw).any(axis=1)
         if not complete.any():

@@ -9,11 +9,11 @@ from chargeplan.calendars import MINUTE, nearest_in_year, zone_of
 from chargeplan.demand.logged import Cars
 from chargeplan.errors import InputError
 from chargeplan.prices.market import clock_days
-from chargeplan.site.clock import by_minute, clock_times, in_steps, require_size
+from chargeplan.site.clock import by_minute, clock_times, days_to_use, in_steps
 from chargeplan.site.days import Demand
 from chargeplan.site.metered import MeteredDays, share_seen
 from chargeplan.site.plant import Plant, inferred_coupling
-from chargeplan.site.settings import SiteDescription
+from chargeplan.site.settings import RecordSettings, SiteDescription
 from chargeplan.solar.days import daylight_saving_minutes, pv_days
 from chargeplan.vectors import Floats
 
@@ -50,7 +50,7 @@ class Record:
 
         settings, load = description.record, building if self.is_log else source
         _check_what_is_metered(description, self.is_log, load is not None)
-        logged = self._logged(settings.session_power == "logged") if self.is_log else None
+        logged = self._logged(settings) if self.is_log else None
         self.coupling = description.coupling or inferred_coupling(
             logged.cars if logged else Cars.none()
         )
@@ -119,11 +119,12 @@ class Record:
             )
         return lines
 
-    def _logged(self, at_logged_power: bool) -> Demand:
+    def _logged(self, settings: RecordSettings) -> Demand:
         """A session starts at its time on the clock, and lasts as long as it really did."""
-        sessions = self._source
+        sessions, at_logged_power = self._source, settings.session_power == "logged"
         dates = pd.DatetimeIndex(sessions.attrs["dates_with_data"]).as_unit("ns")
-        require_size(sessions, (dates[-1] - dates[0]).days + 1)
+        dates, notes = days_to_use(sessions, dates, settings)
+        self.notes += notes
         if at_logged_power and sessions["power_kw"].isna().all():
             raise InputError(
                 f"{sessions.attrs['source']}: it has no power column. Name one in"
@@ -132,6 +133,13 @@ class Record:
             )
         bare = pd.DataFrame(dict(sessions.items()))  # pandas would copy the attrs at every step
         clock = pd.DatetimeIndex(bare["start_utc"]).tz_convert(self.zone).tz_localize(None)
+        is_used = clock.normalize().isin(dates)
+        bare, clock = bare[is_used], clock[is_used]
+        if bare.empty and notes:
+            raise InputError(
+                f"{sessions.attrs['source']}: no session starts from {dates[0]:%Y-%m-%d} to"
+                f" {dates[-1]:%Y-%m-%d}. Change site.record.since or site.record.until."
+            )
         hour = np.asarray((clock - clock.normalize()) / (60 * MINUTE))
         cars = Cars.of(bare, 24 * dates.get_indexer(clock.normalize()) + hour, at_logged_power)
         breaks = 24.0 * (np.flatnonzero(~(dates + pd.Timedelta(days=1)).isin(dates)) + 1)
@@ -149,9 +157,8 @@ class Record:
         """The meter's load, without what it sees of the log's chargers and of existing PV."""
         _require_zone(load, lined_up=False)
         # Stamps of no known zone are on the site's clock already.
-        meter = MeteredDays.of(
-            load, self.zone if load.attrs["timezone"] and self.stated_zone else zone_of(load)
-        )
+        zone = self.zone if load.attrs["timezone"] and self.stated_zone else zone_of(load)
+        meter = MeteredDays.of(load, zone, description.record)
         self.notes += meter.notes
         no_load_kw = np.zeros((len(meter.dates), 1440 // self.step_minutes))
         days = (

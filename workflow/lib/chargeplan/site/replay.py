@@ -1,17 +1,21 @@
 """Run a design, unchanged, on other data."""
 
+import datetime as dt
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import pandas as pd
 
 from chargeplan.errors import InputError, listing
 from chargeplan.money import Money
+from chargeplan.report.formatting import compared
 from chargeplan.schema import Cell
 from chargeplan.site.costs import life_kwh
-from chargeplan.site.design import Design
+from chargeplan.site.design import Basis, Design
+from chargeplan.site.options import by_month
 from chargeplan.site.outcomes import recorded_peak_kw
 from chargeplan.site.record import Record
-from chargeplan.site.settings import SiteDescription
+from chargeplan.site.settings import Equipment, SiteDescription
 from chargeplan.site.site import Site, yearly
 from chargeplan.tariffs.catalogue import tariff_from
 
@@ -30,10 +34,12 @@ def replay(
     load: pd.DataFrame | None,
     pv: pd.DataFrame | None,
     prices: pd.DataFrame | None,
+    since: dt.date | None = None,
+    until: dt.date | None = None,
 ) -> Replay:
     """Sunshine and prices that are not given are those that the design was made with."""
     description, management, notes = (
-        _as_it_is(design.site, sessions, load),
+        _as_it_is(design.site, sessions, load, since, until),
         design.site.charging.management,
         [],
     )
@@ -57,7 +63,8 @@ def replay(
     today = Site(record, tariff_before, description, design.seed)
     site = Site(record, tariff_from(design.tariff), description, design.seed, today)
     is_open = site.tariff.capacity and site.tariff.capacity.subscribed_kw is None
-    run = site.run(design, design.controller, management, design.subscribed_kw if is_open else None)
+    subscribed_kw = design.subscribed_kw if is_open else None
+    run = site.run(_as_priced(design), design.controller, management, subscribed_kw)
     money = Money(description.currency or "USD")
 
     before, after, year = site.bills_before, run.bills, site.year
@@ -78,10 +85,13 @@ def replay(
         notes.append(
             f"{len(dates)} day(s) say little about a month's peak, so the yearly figures are rough."
         )
+    value = float(year.weights @ by_month(site, run)["gain"]) * site.costs.present_value_of_saving
+    notes += _beside_the_study(design, site)
     notes.append(
         f"On the {len(dates):,} day(s) from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}, scaled to"
         f" a year, the bill goes from {money(yearly(before))} to {money(yearly(after))}. That saves"
-        f" {money(saving)}, where the study promised {money(design.promised_saving_per_year)}. The"
+        f" {_beside(saving, design.promised_saving_per_year, money)}. With every year like this,"
+        f" the net present value is {_beside(value, design.promised_net_present_value, money)}. The"
         " peak, delay and kWh are over those days."
     )
     figures: dict[str, Cell] = {
@@ -90,6 +100,8 @@ def replay(
         "bill_after": yearly(after),
         "saving_per_year": round(saving, 4),
         "promised_saving_per_year": design.promised_saving_per_year,
+        "net_present_value": round(value, 4),
+        "promised_net_present_value": design.promised_net_present_value,
         "peak_before_kw": recorded_peak_kw(before),
         **site.service(run),
         "days": len(dates),
@@ -104,10 +116,50 @@ def replay(
     return Replay(figures, site.schedule_table(run), bills.round(4), notes)
 
 
+def _as_priced(design: Design) -> Equipment:
+    """A quote's price holds while the sizes are the quote's."""
+    quote = design.site.design
+    sizes = set(Equipment.model_fields)
+    is_quoted = quote and quote.model_dump(include=sizes) == design.model_dump(include=sizes)
+    return quote if quote and is_quoted else design
+
+
+def _beside(amount: float, promised: float | None, money: Money) -> str:
+    if promised is None:
+        return money(amount)
+    if promised < 1 or amount < 0:
+        return f"{money(amount)}, where the study promised {money(promised)}"
+    return f"{money(amount)}, which is {compared(amount / promised)} the promised {money(promised)}"
+
+
+def _beside_the_study(design: Design, site: Site) -> Iterator[str]:
+    if not (then := design.basis):
+        return
+    now, dates = Basis.of(site), site.record.demand.dates.date
+    seen = int(((dates >= then.first_day) & (dates <= then.last_day)).sum())
+    if seen and not design.site.new_site:
+        later = then.last_day + dt.timedelta(days=1)
+        remedy = f" --since {later} leaves them out." if now.last_day >= later else ""
+        yield (
+            f"{seen:,} of the {len(dates):,} day(s) lie within the study's record,"
+            f" {then.first_day} to {then.last_day}. A design looks better on days that it was"
+            f" fitted to.{remedy}"
+        )
+    yield (
+        f"Before the design, this data has {now.demand_kwh_per_year:,.0f} kWh a year and a mean"
+        f" monthly peak of {now.mean_peak_kw:,.1f} kW. The study had"
+        f" {then.demand_kwh_per_year:,.0f} kWh and {then.mean_peak_kw:,.1f} kW."
+    )
+
+
 def _as_it_is(
-    site: SiteDescription, sessions: pd.DataFrame | None, load: pd.DataFrame | None
+    site: SiteDescription,
+    sessions: pd.DataFrame | None,
+    load: pd.DataFrame | None,
+    since: dt.date | None,
+    until: dt.date | None,
 ) -> SiteDescription:
-    """The data is neither drawn nor scaled, and the meter includes only what is there."""
+    """The study's drawing, scaling and days are undone. The meter includes only what is there."""
     seen = site.record.meter_includes
     if load is None:
         seen = None
@@ -118,5 +170,6 @@ def _as_it_is(
         )
     elif seen and sessions is None:
         seen = [part for part in seen if part != "chargers"]
-    record = site.record.model_copy(update={"demand_scale": 1, "meter_includes": seen})
+    changes = {"demand_scale": 1, "meter_includes": seen, "since": since, "until": until}
+    record = site.record.model_copy(update=changes)
     return site.model_copy(update={"record": record, "new_site": None})

@@ -1,5 +1,6 @@
 """What a planner says about their site. Costs default to the sizing paper's."""
 
+import datetime as dt
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -32,6 +33,16 @@ class RecordSettings(Strict):
     meter_includes: list[Literal["chargers", "pv"]] | None = None
     """What `inputs.load` already sees: the `chargers` of `inputs.sessions`, and the existing `pv`.
     By default it is the building alone."""
+    since: dt.date | None = None
+    """The first day to use, such as 2025-01-01. By default it is the record's first."""
+    until: dt.date | None = None
+    """The last day to use. By default it is the record's last."""
+
+    @model_validator(mode="after")
+    def _days_are_in_order(self) -> Self:
+        if self.since and self.until and self.until < self.since:
+            raise KeyFault("until", f"it is before the first day, {self.since}. Give a later one.")
+        return self
 
 
 Management = Literal["none", "share", "schedule"]

@@ -7,9 +7,10 @@ import pandas as pd
 
 from chargeplan.readers.urdb import not_applied
 from chargeplan.readers.urdb_record import UtilityTariff
-from chargeplan.report.formatting import counted
+from chargeplan.report.formatting import compared, counted
 from chargeplan.site.costs import Costs
 from chargeplan.site.settings import SiteDescription
+from chargeplan.studies.site.drift import last_year_of
 from chargeplan.studies.site.findings import (
     SiteResults,
     all_bills,
@@ -23,6 +24,8 @@ from chargeplan.studies.site.inputs import sessions_of, tariffs_for
 from chargeplan.tariffs.bill import years_without_dates
 from chargeplan.tariffs.catalogue import tariff_from
 
+_NOTABLE_CHANGE = 0.1
+
 
 class Caveat(NamedTuple):
     text: str
@@ -35,6 +38,7 @@ def caveats(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
     yield from _of_a_new_site(results, case)
     yield from _of_the_service(results, case)
     yield from _of_the_prices(results, case)
+    yield from _of_changing_demand(results, case)
     yield from _of_the_record(results)
     if case["management"] == "schedule":
         yield Caveat(
@@ -136,6 +140,25 @@ def _of_the_prices(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
         )
 
 
+def _of_changing_demand(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
+    last = last_year_of(results)
+    if max(abs(last.energy - 1), abs(last.peak - 1)) < _NOTABLE_CHANGE:
+        return
+    text = (
+        "Demand has changed, and the figures are for the record's average year. Since"
+        f" {last.first_month.strftime('%B %Y')}, the energy used is {compared(last.energy)} that"
+        f" average, and the monthly peaks are {compared(last.peak)} it."
+    )
+    if case["bill_saving_usd_per_year"] >= 1 and last.saving is not None:
+        saving = last.saving * case["bill_saving_usd_per_year"]
+        text += f" At the rate of those months, the saving is {results.money(saving)} a year."
+    yield Caveat(
+        text,
+        "To plan on the last 12 months alone, set site.record.since to"
+        f" {last.first_month.start_time:%Y-%m-%d}.",
+    )
+
+
 def _of_the_record(results: SiteResults) -> Iterator[Caveat]:
     settings, data = main_settings(results), results.data
     for kind in ("sessions", "load", "prices"):
@@ -147,6 +170,9 @@ def _of_the_record(results: SiteResults) -> Iterator[Caveat]:
             "Set site.record.meter_includes to [chargers] if the meter includes them, and to [] if"
             " not.",
         )
+    if settings.record.since or settings.record.until:
+        first, last = data["record"]["time"].iloc[[0, -1]]
+        yield Caveat(f"Only the days from {first:%d %B %Y} to {last:%d %B %Y} are used.")
     if (scale := settings.record.demand_scale) != 1 and not settings.new_site:
         how = (
             "More or fewer cars come, and each finds a port."

@@ -46,7 +46,8 @@ def sessions_of(settings: SiteSettings, data: Data) -> pd.DataFrame | None:
 
     dates, zone = pd.date_range(f"{site.year}-01-01", f"{site.year}-12-31"), site.timezone
     if "load" in data:
-        dates, zone = dates_spanned(data["load"]), data["load"].attrs["timezone"] or zone
+        dates, _ = dates_spanned(data["load"], settings.record)
+        zone = data["load"].attrs["timezone"] or zone
     travel = data["travel"] if "travel" in data else generate_travel(_SURVEY_DAYS, settings.seed)
     return draw_sessions(site, travel, dates, zone, settings.record.demand_scale, settings.seed)
 

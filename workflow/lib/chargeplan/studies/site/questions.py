@@ -301,6 +301,7 @@ def _how_sure(results: SiteResults, case: pd.Series) -> Answers:
         return
     rows, money, sentences = stored_table(results, "sensitivity"), results.money, []
     if case["capital_usd"] or abs(case["npv_usd"]) >= 1:
+        sentences.append(_least_saving(results, case))
         worst = rows.loc[rows["npv_usd"].idxmin()]
         sentences.append(
             f"With one thing changed at a time, the value runs from {money(worst['npv_usd'])} to"
@@ -314,6 +315,18 @@ def _how_sure(results: SiteResults, case: pd.Series) -> Answers:
         ]
     if text := " ".join([*sentences, _break_even(results, case)]).strip():
         yield "How sure is it?", text
+
+
+def _least_saving(results: SiteResults, case: pd.Series) -> str:
+    saving = case["bill_saving_usd_per_year"]
+    least = saving - case["savings_usd_per_year"]
+    if not 1 <= least < saving:
+        return ""
+    return (
+        "Other months bring other peaks, and so another saving. The net present value stays above"
+        f" zero while the saving is over {results.money(least)} a year, or"
+        f" {least / saving:.0%} of the {results.money(saving)} that was simulated."
+    )
 
 
 DRIVERS = {

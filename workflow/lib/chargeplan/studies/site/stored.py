@@ -8,7 +8,7 @@ import pandas as pd
 from chargeplan.data import Data
 from chargeplan.site import outcomes
 from chargeplan.site.choices import Choice
-from chargeplan.site.design import FORMAT_VERSION, Design, MarketPrices, Sunshine
+from chargeplan.site.design import FORMAT_VERSION, Basis, Design, MarketPrices, Sunshine
 from chargeplan.site.options import Score, best_of
 from chargeplan.site.outcomes import Row
 from chargeplan.site.settings import Equipment, SiteDescription
@@ -79,6 +79,8 @@ def design_for(site: Site, settings: SiteSettings, data: Data, score: Score, row
         "controller": score.run.controller,
         "timezone": site.record.stated_zone,
         "promised_saving_per_year": row["bill_saving_usd_per_year"],
+        "promised_net_present_value": row["npv_usd"],
+        "basis": Basis.of(site),
         "site": description,
         "seed": settings.seed,
         "read_with": {

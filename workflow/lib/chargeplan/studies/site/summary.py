@@ -289,7 +289,7 @@ def _delivered(results: SiteResults, case: pd.Series, before: pd.Series) -> str:
         )
     return (
         "This is untested, as the record is too short to hold any month back. Simulated on the"
-        f" days that it was sized on, it {result}."
+        f" days that it was sized on, which tends to overstate a saving, it {result}."
     )
 
 
