@@ -1,0 +1,139 @@
+"""`python -m benchmarks.replays` prints how near a promised saving is to that of other months.
+
+A battery with no PV is fitted to one part of each real log, and replayed on the rest.
+"""
+
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from typing import NamedTuple
+
+import pandas as pd
+
+from benchmarks.real_logs import (
+    HIGH,
+    LOGS,
+    LOW,
+    NO_PV,
+    data_of,
+    require_data,
+    sessions_of,
+    settings_of,
+)
+from chargeplan.site.options import score_options
+from chargeplan.site.outcomes import Row, delivered
+from chargeplan.site.replay import replay
+from chargeplan.site.search import Option
+from chargeplan.site.site import yearly
+from chargeplan.solver.limits import Limits
+from chargeplan.studies.site.cases import site_of
+from chargeplan.studies.site.stored import design_for
+from chargeplan.vectors import Flags
+
+NEAR = 0.15
+_STEADY = 0.1
+_FEWEST_DAYS = 21
+
+
+class Split(NamedTuple):
+    log: str
+    name: str
+    fitted: pd.DatetimeIndex
+    replayed: pd.DatetimeIndex
+
+
+def splits_of(log: str, sessions: pd.DataFrame) -> Iterator[Split]:
+    dates = pd.DatetimeIndex(sessions.attrs["dates_with_data"])
+    number, months = pd.factorize(dates.to_period("M"))
+    fitted: dict[str, Flags] = {
+        "first three months": number < 3,
+        "first half": number < len(months) / 2,
+        "second half": number >= len(months) / 2,
+        "odd months": number % 2 == 0,
+        "even months": number % 2 == 1,
+    }
+    for name, is_fitted in fitted.items():
+        if min(is_fitted.sum(), (~is_fitted).sum()) >= _FEWEST_DAYS:
+            yield Split(log, name, dates[is_fitted], dates[~is_fitted])
+
+
+def _only(sessions: pd.DataFrame, dates: pd.DatetimeIndex) -> pd.DataFrame:
+    local = sessions["start_utc"].dt.tz_convert(sessions.attrs["timezone"]).dt.tz_localize(None)
+    part = sessions[local.dt.normalize().isin(dates)].reset_index(drop=True)
+    part.attrs = sessions.attrs | {"dates_with_data": list(dates.strftime("%Y-%m-%d"))}
+    return part
+
+
+def trial(sessions: pd.DataFrame, split: Split, tariff: str) -> Row:
+    settings, data = settings_of(NO_PV), data_of(_only(sessions, split.fitted), tariff)
+    site = site_of(settings, data)
+    score = score_options(site, {"battery": Option(battery=True)}, Limits())["battery"]
+    promise = delivered(site, score)
+    design = design_for(site, settings, data, score, promise)
+    replayed = replay(design, _only(sessions, split.replayed), None, None, None)
+    peak_change = (
+        yearly(replayed.bills, "peak_before_kw") / yearly(site.bills_before, "peak_kw") - 1
+    )
+    return {
+        "log": split.log,
+        "tariff": tariff,
+        "split": split.name,
+        "held_out": site.year.is_testable,
+        **{key: promise[key] for key in ("npv_low_usd", "npv_high_usd")},
+        "peak_change": peak_change,
+        **replayed.figures,
+    }
+
+
+def print_summary(trials: pd.DataFrame) -> None:
+    bought = trials[trials["promised_net_present_value"] > 0]
+    saving = bought["saving_per_year"] / bought["promised_saving_per_year"] - 1
+    value = bought["net_present_value"]
+    rows = bought.assign(
+        saving=saving,
+        value=value / bought["promised_net_present_value"] - 1,
+        pays=value > 0,
+        in_spread=value.between(bought["npv_low_usd"], bought["npv_high_usd"]),
+    )
+    print(
+        rows[["log", "tariff", "split", "held_out", "peak_change", "saving", "value"]]
+        .round(2)
+        .to_string()
+    )
+    print(f"A battery is not worth buying in {len(trials) - len(rows)} further trials.")
+    print(
+        f"| Log | Trials | Saving within {NEAR:.0%} | Range | Median | Value within {NEAR:.0%} |"
+        " Still pays |"
+    )
+    tested, untested = rows[rows["held_out"]], rows[~rows["held_out"]]
+    by_source = tested.groupby(
+        tested["log"].str.replace(r":.*", ", single sites", regex=True), sort=False
+    )
+    is_steady = tested["peak_change"].abs() <= _STEADY
+    totals = [
+        ("All of these", tested),
+        (f"… where the mean monthly peak moved by up to {_STEADY:.0%}", tested[is_steady]),
+        ("… where it moved by more", tested[~is_steady]),
+        ("Untested designs", untested),
+    ]
+    for name, group in [*by_source, *totals]:
+        error = group["saving"]
+        print(
+            f"| {name} | {len(group)} | {(error.abs() <= NEAR).sum()} |"
+            f" {error.min():+.0%} to {error.max():+.0%} | {error.median():+.0%} |"
+            f" {(group['value'].abs() <= NEAR).sum()} | {group['pays'].sum()} |"
+        )
+    print(
+        f"The value was inside the report's spread in {tested['in_spread'].sum()} of {len(tested)}."
+    )
+
+
+if __name__ == "__main__":
+    require_data()
+    with ProcessPoolExecutor() as pool:
+        jobs = [
+            pool.submit(trial, sessions_of(log), split, tariff)
+            for log in LOGS
+            for split in splits_of(log, sessions_of(log))
+            for tariff in (HIGH, LOW)
+        ]
+        print_summary(pd.DataFrame([job.result() for job in jobs]))
