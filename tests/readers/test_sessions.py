@@ -118,6 +118,7 @@ def test_an_outage_is_missing_data_and_an_office_weekend_is_not(tmp_path):
     ]
     log = log_from(tmp_path, "\n".join(["start,end,kwh", *rows]))
     assert log.attrs["days"] == {"with sessions": 55, "no demand": 18, "no data": 16}
+    assert "The longest is from 2024-02-03 to 2024-02-18." in " ".join(log.attrs["notes"])
 
 
 @pytest.mark.parametrize(

@@ -91,7 +91,7 @@ rule read_load:
     params:
         source=lambda wildcards: plan.source(wildcards.scope, wildcards.kind),
         setting=lambda wildcards: plan.setting(wildcards.scope, wildcards.kind),
-        code=code_digest("read_load"),
+        code=code_digest("read_load", "chargeplan.readers.load"),
     script:
         "../../scripts/read_load.py"
 
@@ -114,7 +114,7 @@ rule read_sessions:
     params:
         source=lambda wildcards: plan.source(wildcards.scope, "sessions"),
         setting=lambda wildcards: plan.setting(wildcards.scope, "sessions"),
-        code=code_digest("read_sessions"),
+        code=code_digest("read_sessions", "chargeplan.readers.sessions"),
     script:
         "../../scripts/read_sessions.py"
 

@@ -70,6 +70,11 @@ def test_brackets_in_text_are_not_nesting(saved):
     assert parse_document(saved("a.json", json.dumps(content))) == content
 
 
+def test_a_day_that_the_calendar_lacks_is_named_with_its_line(saved):
+    with pytest.raises(InputError, match=r"line 2: .*2025-02-30: day"):
+        parse_document(saved("a.yaml", "a: 1\nsince: 2025-02-30"))
+
+
 def test_merges_are_read(saved):
     merged = parse_document(saved("a.yaml", "a: &a {x: 1, y: 2}\nb: {<<: *a, y: 3}"))
     assert merged["b"] == {"x": 1, "y": 3}

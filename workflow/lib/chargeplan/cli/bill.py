@@ -5,7 +5,7 @@ import argparse
 from chargeplan.cli.output import show, warn
 from chargeplan.cli.sources import flags_for_settings, source_from
 from chargeplan.money import Money
-from chargeplan.readers.load import read_load
+from chargeplan.readers.catalogue import read_demand
 from chargeplan.readers.sources import Source, TableSource
 from chargeplan.readers.tariff import outline_of, read_tariff
 from chargeplan.report.formatting import heading
@@ -16,7 +16,7 @@ from chargeplan.tariffs.catalogue import tariff_of
 def execute(options: argparse.Namespace) -> None:
     with flags_for_settings():
         tariff = read_tariff(Source(path=options.tariff))
-        load = read_load(source_from(TableSource, options.load, options))
+        load = read_demand("load", source_from(TableSource, options.load, options))
     terms = tariff_of(tariff)
     bills, money = monthly_bills(terms, load, options.whole_months), Money(terms.currency or "USD")
     dropped = [

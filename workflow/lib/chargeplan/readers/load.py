@@ -218,7 +218,8 @@ def _flow(
         rows = differences(account, channel, zone)
     else:
         rows = ordered(account, table, channel.rows, zone, is_energy=unit.endswith("h"))
-        _refuse_charging_log(reading, rows)
+        has_one_stamp = not {"start", "end"} <= set(channel.rows)
+        _refuse_charging_log(reading, rows, needs_a_step=has_one_stamp and unit.endswith("h"))
     written = rows["value"]
     hours = (rows["end"] - rows["start"]) / HOUR if unit.endswith("h") else 1
     power_kw = written * KILO[unit] / hours
@@ -251,11 +252,25 @@ def _spikes(written: pd.Series, power_kw: pd.Series) -> pd.Series:
     return is_code if lasts.any() and sizes.max() <= 10 * LARGEST_USUAL_KW else is_code | is_far
 
 
-def _refuse_charging_log(reading: Reading, rows: pd.DataFrame) -> None:
-    lengths = rows["end"] - rows["start"]
-    follows_on = rows["start"] == rows["end"].shift()
-    if len(rows) >= 10 and follows_on.mean() < 0.5 and (lengths == lengths.median()).mean() < 0.5:
-        raise InputError(
-            f"{reading.name}: its rows have uneven lengths and gaps between them, like charging "
-            "sessions. Give it as inputs.sessions."
-        )
+def _refuse_charging_log(reading: Reading, rows: pd.DataFrame, needs_a_step: bool) -> None:
+    """Energies with one stamp each need a step, or their intervals are unknown."""
+    starts, lengths = rows["start"], rows["end"] - rows["start"]
+    if len(rows) < 10:
+        return
+    follows_on = starts == rows["end"].shift()
+    if follows_on.mean() < 0.5 and (lengths == lengths.median()).mean() < 0.5:
+        sign = "have uneven lengths and gaps between them"
+    elif needs_a_step and not _keep_a_step(starts):
+        sign = "come at odd times, with no steady step"
+    else:
+        return
+    raise InputError(
+        f"{reading.name}: its rows {sign}, like charging sessions. Give it as inputs.sessions."
+    )
+
+
+def _keep_a_step(stamps: pd.Series) -> bool:
+    """A logger's clock may wander, and a meter may leave out its idle intervals."""
+    spacing = stamps.diff().dropna()
+    is_usual = (spacing / spacing.median()).between(0.9, 1.1)
+    return bool((is_usual | (spacing == spacing.dt.round("5min"))).mean() >= 0.6)

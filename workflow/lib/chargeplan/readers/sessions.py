@@ -5,11 +5,16 @@ import pandas as pd
 
 from chargeplan.calendars import HOUR
 from chargeplan.errors import InputError, listing
-from chargeplan.readers.logs.bad_rows import note_lone_peak, totals, without_suspects
+from chargeplan.readers.logs.bad_rows import (
+    note_lone_peak,
+    refuse_meter_data,
+    totals,
+    without_suspects,
+)
 from chargeplan.readers.logs.columns import RULES, LogColumns, is_log_header
 from chargeplan.readers.logs.durations import stay_and_charging_hours
 from chargeplan.readers.logs.energy import energy_kwh, power_kw
-from chargeplan.readers.logs.quiet_days import classify_days
+from chargeplan.readers.logs.quiet_days import classify_days, longest_spell
 from chargeplan.readers.logs.swapped_dates import dates_are_swapped, swapped
 from chargeplan.readers.parsing.headers import only
 from chargeplan.readers.parsing.reading import Reading
@@ -42,15 +47,18 @@ def read_sessions(source: SessionSource, setting: str = "inputs.sessions") -> pd
     rows["energy_kwh"], unit = energy_kwh(columns, rows["charging_hours"], logged_kw)
     rows = reading.without("total of other rows", rows, totals(columns, rows["energy_kwh"]))
     rows, selected = _at_station(columns, rows[_wanted(columns)[rows.index]])
+    refuse_meter_data(columns, rows)
     sessions = without_suspects(columns, _usable(reading, rows).astype({"power_kw": float}), unit)
     note_lone_peak(columns, sessions)
     if clock is None:
         reading.notes.append(CLOCK_NOTE)
     days = classify_days(sessions, clock, source.longest_quiet_days)
     if missing := int((days == "no data").sum()):
+        first, last = longest_spell(days == "no data")
         reading.notes.append(
             f"{missing:,} of {len(days):,} days lie in spells too long to be just quiet, and count "
-            f"as having no data. {setting}.longest_quiet_days changes that rule."
+            f"as having no data. The longest is from {first:%Y-%m-%d} to {last:%Y-%m-%d}. "
+            f"{setting}.longest_quiet_days changes that rule."
         )
     return reading.finish(
         sessions.sort_values("start_utc", kind="stable"),

@@ -42,7 +42,7 @@ def totals(columns: LogColumns, energy_kwh: pd.Series) -> pd.Series:
 
 def without_suspects(columns: LogColumns, sessions: pd.DataFrame, unit: str) -> pd.DataFrame:
     reading, table = columns.reading, columns.table
-    _refuse_wrong_file(columns, sessions, unit)
+    _refuse_wrong_unit(columns, sessions, unit)
     sessions = reading.without(
         "also in another sheet or file", sessions, _overlaps(columns, sessions)
     )
@@ -70,7 +70,7 @@ def without_suspects(columns: LogColumns, sessions: pd.DataFrame, unit: str) -> 
     ]
 
 
-def _refuse_wrong_file(columns: LogColumns, sessions: pd.DataFrame, unit: str) -> None:
+def _refuse_wrong_unit(columns: LogColumns, sessions: pd.DataFrame, unit: str) -> None:
     reading, source = columns.reading, columns.source
     usual_kwh = sessions["energy_kwh"].median()
     if usual_kwh > _LARGEST_BATTERY_KWH and not source.keep_suspect_rows:
@@ -79,12 +79,15 @@ def _refuse_wrong_file(columns: LogColumns, sessions: pd.DataFrame, unit: str) -
             f"{reading.name}: the usual session has {usual_kwh:,.0f} kWh, more than a vehicle "
             f"holds. If the energies are in {smaller}, set {reading.setting}.unit to {smaller}."
         )
-    in_order = sessions.sort_values("start_utc")
-    lengths = in_order["end_utc"] - in_order["start_utc"]
-    is_next_step = (in_order["start_utc"] == in_order["end_utc"].shift()) & (
-        lengths == lengths.shift()
-    )
-    if len(sessions) >= _FEWEST_FOR_A_PATTERN and is_next_step.mean() > 0.9 and not source.columns:
+
+
+def refuse_meter_data(columns: LogColumns, rows: pd.DataFrame) -> None:
+    """`rows` include those of no energy. A meter may end an interval a minute before the next."""
+    reading, in_order = columns.reading, rows.sort_values("start_utc").drop_duplicates("start_utc")
+    hours = in_order["hours"]
+    gap_minutes = 60 * (in_order["start_utc"].diff() / HOUR - hours.shift())
+    is_next_step = gap_minutes.round(3).between(0, 1) & (hours == hours.shift())
+    if len(hours) >= _FEWEST_FOR_A_PATTERN and is_next_step.mean() > 0.9 and not columns.named:
         raise InputError(
             f"{reading.name}: its rows follow on at a fixed step, like meter data. Give it as "
             "inputs.load."

@@ -29,3 +29,10 @@ def classify_days(
         missing = spell_days > longest_quiet_days
     kinds = pd.Series("no demand", counts.index).mask(missing, "no data")
     return kinds.where(empty, "with sessions")
+
+
+def longest_spell(marks: pd.Series) -> tuple[pd.Timestamp, pd.Timestamp]:
+    """The first and last date of the longest run of marked days."""
+    spell = (~marks).cumsum()[marks]
+    dates = spell.index[spell == spell.mode()[0]]
+    return dates[0], dates[-1]

@@ -161,6 +161,16 @@ class _Loader(yaml.SafeLoader):
         _without_repeats([(key.value, None) for key, _ in node.value if key.id == "scalar"])
         return super().construct_mapping(node, deep)
 
+    def construct_object(self, node: yaml.Node, deep: bool = False) -> object:
+        """PyYAML names no line for a value that only looks like a date, such as 2025-02-30."""
+        try:
+            return super().construct_object(node, deep)
+        except ValueError as error:
+            if not isinstance(node, yaml.ScalarNode):
+                raise
+            problem = f"{node.value:.40}: {error}"
+            raise yaml.MarkedYAMLError(problem=problem, problem_mark=node.start_mark) from None
+
 
 def _parse_yaml(member: Member, limits: Limits) -> object:
     text = _text(member, limits)
