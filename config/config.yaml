@@ -88,6 +88,9 @@ site:
     # With `mean` a session is spread evenly; with `logged` it draws the log's power until it has
     # its energy.
     session_power: mean
+    # The power at which cars charge, such as 6.6, for a log that shows only how long they stayed.
+    # Each then draws it until it has its energy, and stands idle after that.
+    port_kw: null
     # Whether `inputs.prices` add to the tariff's rates. By default they do only with no tariff.
     use_market_prices: null
     # Charging demand as a multiple of the record. A log gets more sessions, not stronger cars.

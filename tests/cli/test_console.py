@@ -34,6 +34,13 @@ def test_only_a_plain_run_is_quiet(arguments, is_quiet):
     assert is_plain(arguments.split()) is is_quiet
 
 
+def test_runs_help_fits_a_screen(capsys):
+    assert main(["run", "--help"]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert lines[0].startswith("usage: chargeplan run")
+    assert len(lines) < 24
+
+
 def shown(lines, is_terminal):
     screen = io.StringIO()
     screen.isatty = lambda: is_terminal

@@ -110,6 +110,20 @@ def test_a_replay_is_set_beside_the_promise_and_the_studys_demand(replay):
     assert "within the study's record" not in notes
 
 
+def test_a_replay_names_its_worst_month_and_a_peak_that_it_raised(replay):
+    """June's 45 kW are cut to the limit of 40. Their 5 kWh refill in July's first quarter hour."""
+    june = daily_cars((20, 1, 45), first="2025-06-01")
+    july = daily_cars((20, 1, 10), first="2025-07-01", days=31)
+    last_car = daily_cars((23, 1, 45), first="2025-06-30", days=1)
+    figures = json.loads(
+        succeeded(replay(pd.concat([LATER_LOG, june[:-1], last_car, july]), **SIXTY_KW)).stdout
+    )
+    assert figures["worst_month"] == "2025-07"
+    assert figures["worst_month_saving"] == pytest.approx(-25 * (20 - 10) - 0.2 * 5)
+    assert "the worst, July 2025, cost $251 more" in figures["notes"][-1]
+    assert "raises the peak of 1 month, most in July 2025: from 10.0 to 20.0 kW" in str(figures)
+
+
 def test_a_replay_values_a_quote_at_its_price(solved, replay):
     site = solved.documents["design"].site.model_dump(mode="json")
     site["design"] = {"battery_kwh": 60, "battery_kw": 60, "price": 100_000}

@@ -81,6 +81,14 @@ def test_a_wrong_key_or_value_is_named(sizing, message):
         cases_of({"sizing": sizing})
 
 
+@pytest.mark.parametrize(
+    ("key", "hint"), [("since", '"record.since"'), ("fixed_cost", '"battery.fixed_cost" or "pv.')]
+)
+def test_a_key_that_is_written_a_level_too_high_is_sent_to_its_section(key, hint):
+    with pytest.raises(InputError, match=f"site.{key}: unknown key. Did you mean {hint}"):
+        load_config({"site": {key: 1}})
+
+
 def test_every_setting_is_described_in_a_sentence():
     rows = [line.split(" | ") for line in (ROOT / "docs/config.md").read_text("utf-8").splitlines()]
     meanings = [row[-1].removesuffix("|").strip() for row in rows if row[0].startswith("| `")]

@@ -62,7 +62,7 @@ def test_the_days_are_those_of_the_sites_own_clock():
 
 @pytest.mark.parametrize("kind", ["sessions", "load"])
 def test_days_that_the_record_lacks_are_refused_with_its_own(kind):
-    message = r"run from 2025-04-01 to 2025-06-30\. Change site\.record\.since\.$"
+    message = r"begins on 2025-04-01 and ends on 2025-06-30\. Change site\.record\.since\.$"
     with pytest.raises(InputError, match=message):
         site_of(three_months(kind), FLAT, {"record": {"since": "2026-01-01"}})
 
@@ -77,7 +77,7 @@ def test_days_without_a_session_are_refused():
     ("days", "message"),
     [
         ({"since": "2025-05-02", "until": "2025-05-01"}, "until: it is before the first day"),
-        ({"since": 2025}, "since: it is 2025, which is no date. Write a day like"),
+        ({"since": 2025}, "since: it is 2025, which is no date. Write a day of the"),
         ({"until": "1.5.2025"}, "until: it is '1.5.2025', which is no date"),
     ],
 )
@@ -100,6 +100,28 @@ def test_a_fall_in_demand_stands_beside_the_headline(tmp_path):
     assert float(said.replace(",", "")) == pytest.approx(saving, rel=0.002)
     assert saving < 12 * 25 * 50 < done.case["bill_saving_usd_per_year"]
     assert "set site.record.since to 2026-04-01" in done.remedies
+
+
+@pytest.mark.parametrize(("needed", "is_said"), [(18_000, True), (9_000, False)])
+def test_a_fall_that_ends_the_payback_says_so(tmp_path, needed, is_said):
+    """The last year's peaks of 50 kW cost 15,000, and the average year saves over 20,000."""
+    given = {"design": {"battery_kwh": 400, "battery_kw": 100, "price": needed * ANNUITY}}
+    done = study(tmp_path, two_years(150, 50), HOURLY_FLAT, HOURLY, LOSSLESS, NO_PV, given)
+    assert (f"does not pay for the design, which needs ${needed:,}." in done.remarks) is is_said
+    assert ("does not pay" in done.remarks) is is_said
+
+
+def test_a_warning_about_the_file_says_that_it_may_be_of_other_days(tmp_path):
+    log = pd.concat([three_months("sessions"), daily_cars((3, 0.25, 6000))[5:6]])
+    done = study(tmp_path, log, FLAT, NOTHING_ON_OFFER, MAY)
+    assert "Set aside" in done.remarks
+    assert "it may be of days that are left out" in done.remarks
+
+
+def test_days_inside_a_gap_are_refused_as_such():
+    log = three_months("sessions").query("start.dt.month != 5")
+    with pytest.raises(InputError, match="ends on 2025-06-30, with a gap at those days"):
+        site_of(log, FLAT, MAY)
 
 
 def test_growth_is_named_even_where_nothing_is_bought(tmp_path):

@@ -82,7 +82,7 @@ def follow(recipe, *changes):
 
 def test_every_recipe_is_followed():
     tests = Path(__file__).read_text()
-    assert len(RECIPES) == 15
+    assert len(RECIPES) == 16
     assert [name for name in RECIPES if f'"{name}"' not in tests] == []
 
 
@@ -192,6 +192,15 @@ def test_the_days_before_a_change_are_left_out():
     save("chargers.csv", pd.concat([quiet, daily_cars((12, 1, 100), first="2025-05-01")]))
     done = follow("Demand has changed since the record began", NO_BATTERY)
     assert done.case["grid_only_usd_per_year"] == pytest.approx(BILL)
+
+
+def test_cars_that_stand_idle_at_their_ports_are_scheduled():
+    """13.2 kWh take two hours at the port's power, and can be spread over the stay of eight."""
+    save("chargers.csv", daily_cars((8, 8, 13.2), days=200))
+    managed = {"site": {"charging": {"management": "schedule"}}}
+    done = follow("My log shows only how long cars stayed", NO_BATTERY, managed)
+    assert done.case["grid_only_usd_per_year"] == pytest.approx(0.2 * 13.2 * 365 + 12 * 25 * 6.6)
+    assert done.case["peak_kw"] == pytest.approx(13.2 / 8, rel=0.04)
 
 
 def test_a_new_site_is_billed_for_the_sessions_that_were_drawn():

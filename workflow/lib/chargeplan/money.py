@@ -33,6 +33,9 @@ class Money:
         prefix = _SYMBOLS.get(self.currency, f"{self.currency}\N{NO-BREAK SPACE}")
         return f"{'−' if rounded < 0 else ''}{prefix}{abs(rounded):,.{decimals}f}"
 
+    def effect(self, saving: float) -> str:
+        return f"saved {self(saving)}" if saving >= 0 else f"cost {self(-saving)} more"
+
     def price(self, amount: float) -> str:
         """With every decimal that a bill would print."""
         return self(

@@ -55,7 +55,7 @@ class Strict(BaseModel):
         for key, value in given.items():
             field = cls.model_fields.get(key)
             if field is None:
-                unknown[str(key)] = _UnknownKey(suggest(str(key), cls.model_fields))
+                unknown[str(key)] = _UnknownKey(_hint(str(key), cls))
             elif _holds_boolean(value) and not _admits_boolean(field.annotation):
                 raise KeyFault(key, "true and false are not allowed here. Give a value.")
         if not unknown:
@@ -95,6 +95,16 @@ class KeyFault(ValueError):
     def __init__(self, key: object, message: str) -> None:
         super().__init__(message)
         self.key = str(key)
+
+
+def _hint(key: str, section: type[BaseModel]) -> str:
+    """A key is as often written a level too high as it is misspelt."""
+    below = [
+        f'"{name}.{key}"'
+        for name, field in section.model_fields.items()
+        if isinstance(field.default, BaseModel) and key in type(field.default).model_fields
+    ]
+    return f"Did you mean {' or '.join(below)}?" if below else suggest(key, section.model_fields)
 
 
 def _holds_boolean(value: object) -> bool:
@@ -169,7 +179,7 @@ def _describe(fault: Mapping[str, Any], given: Any, prefix: str) -> tuple[str, s
             "separator, and write 20% as 0.2."
         )
     elif fault["type"].startswith("date_"):
-        cause = f"it is {shown}, which is no date. Write a day like 2025-01-31."
+        cause = f"it is {shown}, which is no date. Write a day of the calendar like 2025-01-31."
     elif 0 < context.get("le", context.get("lt", 0)) <= 1 and _looks_like_percentage(
         fault["input"]
     ):

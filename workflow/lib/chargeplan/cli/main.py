@@ -23,7 +23,7 @@ _REPLAY_FILES = {
 
 def main(arguments: Sequence[str] | None = None) -> int:
     given = list(sys.argv[1:] if arguments is None else arguments)
-    # Everything after `run` is Snakemake's, even --help.
+    # Everything after `run` is passed on unparsed, since most of it is Snakemake's.
     if given[:1] == ["run"]:
         options = argparse.Namespace(command="run", snakemake=given[1:])
     else:

@@ -171,4 +171,6 @@ def _answers(results: Path | None) -> list[str]:
             if len(remarks) > _MOST_REMARKS:
                 lines.append(f"- The report has {len(remarks) - _MOST_REMARKS} more caveat(s).")
             lines += [" ".join(pair) for pair in story.get("answers", [])[:_MOST_ANSWERS]]
+            if remedies := story.get("remedies"):
+                lines += ["Settings that would change this:", *(f"- {line}" for line in remedies)]
     return [*lines, "", f"Open {page}"]

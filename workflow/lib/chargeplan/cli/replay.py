@@ -48,8 +48,11 @@ def execute(options: argparse.Namespace) -> None:
     notes += replayed.notes
     write_csv(replayed.schedule, options.out / "schedule.csv")
     write_csv(replayed.bills, options.out / "bills.csv")
-    write_json({**replayed.figures, "notes": notes}, options.out / "summary.json")
-    show({**replayed.figures, "notes": notes}, options.json, notes)
+    summary = {**replayed.figures, "notes": [*notes, replayed.verdict]}
+    write_json(summary, options.out / "summary.json")
+    show(summary, options.json, notes)
+    if not options.json:
+        print(f"\n{replayed.verdict}")
 
 
 def _read_design(options: argparse.Namespace) -> Design:

@@ -11,12 +11,28 @@ from chargeplan.locations import ROOT
 
 _CHOOSES_CORES = ("-c", "-j", "--cores", "--jobs", "--profile", "--workflow-profile")
 _SHOW_LOG = "--show-log"
+_HELP = """usage: chargeplan run [STUDY ...] [--configfile FILE] [--cores N] [--show-log] ...
+
+Run the workflow in this folder. Only what has changed since the last run is done again.
+
+  STUDY                   such as site or sizing; by default the config's `studies`
+  --configfile FILE       by default config.yaml, if this folder has one
+  --config KEY=VALUE ...  change a top-level key of the config
+  --cores N               by default all
+  --profile slurm         run the jobs on a cluster
+  --dry-run               list the jobs that would run
+  --show-log              show Snakemake's log, and not only progress and the answer
+
+Any other argument is Snakemake's; `snakemake --help` lists them."""
 _COUNT = re.compile(r"\d+|all")
 _PLAIN_FLAGS = re.compile(r"-[cj](\d+|all)?|--(cores|jobs|config|configfiles?)(=.*)?")
 
 
 def execute(options: argparse.Namespace) -> int:
     """Become Snakemake, so that signals and the exit status are its own."""
+    if options.snakemake in (["-h"], ["--help"]):
+        print(_HELP)
+        return 0
     arguments = snakemake_arguments([each for each in options.snakemake if each != _SHOW_LOG])
     if is_plain(options.snakemake):
         from chargeplan.cli.quiet_run import run_quietly

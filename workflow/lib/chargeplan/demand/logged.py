@@ -51,6 +51,12 @@ class Cars(NamedTuple):
     def charging_hours(self) -> Floats:
         return self.energy_kwh / self.power_kw
 
+    @property
+    def idle_share(self) -> float:
+        """The part of all stays that would be left if every car took its highest power."""
+        busy_hours = (self.energy_kwh / self.highest_kw).sum()
+        return float(1 - busy_hours / (self.departure - self.arrival).sum())
+
     def take(self, which: Indices | Flags) -> "Cars":
         return Cars._make(column[which] for column in self)
 

@@ -7,8 +7,9 @@ import pandas as pd
 
 from chargeplan.errors import listing
 from chargeplan.money import Money
+from chargeplan.phrases import counted
 from chargeplan.report import plotting
-from chargeplan.report.formatting import counted, heading
+from chargeplan.report.formatting import heading
 from chargeplan.report.plotting import Picture, legend_below, new_figure
 from chargeplan.report.sections import Section, Story, Table
 from chargeplan.storage import read_json, whole, write_csv

@@ -70,16 +70,6 @@ dollars = Money("USD")
 _NEGLIGIBLE = 0.05
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def compared(multiple: float) -> str:
-    """As in "12% above", which what it is compared with then follows."""
-    change = f"{abs(multiple - 1):.0%}"
-    return "level with" if change == "0%" else f"{change} {'above' if multiple > 1 else 'below'}"
-
-
 def purchase(battery_kwh: float, battery_kw: float, pv_kw: float) -> str:
     """What is bought, or an empty string for nothing."""
     parts = []

@@ -48,9 +48,12 @@ def days_to_use(
     used = dates[(dates.date >= first) & (dates.date <= last)]
     if used.empty:
         keys = [f"site.record.{key}" for key in ("since", "until") if getattr(settings, key)]
+        is_between = dates[0].date() < first and last < dates[-1].date()
+        gap = ", with a gap at those days" if is_between else ""
         raise InputError(
-            f"{name}: it has no data on the days that are asked for. Its own run from"
-            f" {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}. Change {' or '.join(keys)}."
+            f"{name}: it has no data on the days that are asked for. Its data begins on"
+            f" {dates[0]:%Y-%m-%d} and ends on {dates[-1]:%Y-%m-%d}{gap}."
+            f" Change {' or '.join(keys)}."
         )
     if (days := (used[-1] - used[0]).days + 1) > MOST_DAYS:
         raise InputError(

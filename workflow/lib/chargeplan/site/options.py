@@ -106,8 +106,7 @@ def _management_to_try(site: Site) -> Management:
         )
     if not site.record.is_log or management != "none":
         return management
-    idle = 1 - (cars.energy_kwh / cars.highest_kw).sum() / (cars.departure - cars.arrival).sum()
-    return "schedule" if idle > _IDLE_SHARE and site.coupling == "ac" else "share"
+    return "schedule" if cars.idle_share > _IDLE_SHARE and site.coupling == "ac" else "share"
 
 
 def is_allowed(site: Site, option: Option) -> bool:
@@ -148,7 +147,7 @@ def _fit_and_run(
     site: Site, options: Mapping[str, Option], limits: Limits, fold: int | None
 ) -> dict[str, Run]:
     """No trial of another fold is a start here, since that fold has seen the months held out."""
-    test = "" if fold is None else f" for test {fold + 1} of {site.year.folds}"
+    test = "" if fold is None else f" without group {fold + 1} of {site.year.folds}"
     log.info("Fitting the options%s", test or " on the whole record")
     fit, trials = site.fit(fold), dict[str, Trial]()
     for name, option in options.items():

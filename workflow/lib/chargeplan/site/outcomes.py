@@ -1,5 +1,7 @@
 """What a choice costs and returns, as a row of the study's tables."""
 
+from collections.abc import Hashable
+
 import numpy as np
 import pandas as pd
 
@@ -91,6 +93,12 @@ def foreseen(site: Site, foresight: Foresight) -> Row:
     return row | {"peak_kw": recorded_peak_kw(foresight.bills)}
 
 
+def worst_month(bills: pd.DataFrame, saving: pd.Series) -> Hashable:
+    """The row of the recorded month that saves least. A few days do not count as a month."""
+    is_full = bills["recorded"] & (bills["days_with_data"] >= THIN_DAYS)
+    return saving[is_full if is_full.any() else bills["recorded"]].idxmin()
+
+
 def _spread(site: Site, score: Score) -> Row:
     """The value if all months were like the worst fold or the best, and the worst month."""
     year, bills = site.year, site.bills_before
@@ -99,8 +107,7 @@ def _spread(site: Site, score: Score) -> Row:
         year.fold_of_month, year.weights
     )
     saving, recorded = bills["total"] - score.months["bill"], bills["recorded"]
-    is_full = recorded & (bills["days_with_data"] >= THIN_DAYS)
-    worst = saving[is_full if is_full.any() else recorded].idxmin()
+    worst = worst_month(bills, saving)
     return {
         "npv_low_usd": float(12 * to_value * by_fold.min()) if tested else None,
         "npv_high_usd": float(12 * to_value * by_fold.max()) if tested else None,

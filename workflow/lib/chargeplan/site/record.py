@@ -18,6 +18,17 @@ from chargeplan.solar.days import daylight_saving_minutes, pv_days
 from chargeplan.vectors import Floats
 
 _FAR_DAYS = 7
+_NO_IDLE_SHARE = 0.02
+"""Below this share of the stays, idle time is the rounding of stamps."""
+_METER_REMEDY = (
+    "Set site.record.meter_includes to [chargers] if the meter includes them, and to [] if not."
+)
+_STAYS_ONLY = (
+    "The log does not show when cars were full, so each is taken to charge evenly for its whole"
+    " stay. If they charge faster and then stand idle, the real peaks differ, and scheduling could"
+    " save more than is shown.",
+    "If cars stand idle, set site.record.port_kw to the power at which they charge, such as 6.6.",
+)
 
 
 class Record:
@@ -42,8 +53,9 @@ class Record:
         self.stated_zone: str | None = source.attrs["timezone"]
         self.is_log = "energy_kwh" in source
         self.notes: list[str] = []
-        self.doubts: list[str] = []
-        """Where the data speaks against what the config says of it."""
+        self.doubts: list[tuple[str, str]] = []
+        """Where the data may not mean what it is taken to, each with its remedy."""
+        self._uses_port_power = False
         self._sun_days = None if pv is None else pv_days(pv, 1)
         self._known_prices: dict[pd.Timestamp, Floats] = {}
         self._price_stand_ins: dict[pd.Timestamp, tuple[pd.Timestamp, int]] = {}
@@ -54,6 +66,9 @@ class Record:
         self.coupling = description.coupling or inferred_coupling(
             logged.cars if logged else Cars.none()
         )
+        self._hides_idle_time = bool(logged and self._may_hide_idle_time(logged.cars, description))
+        if self._hides_idle_time:
+            self.doubts.append(_STAYS_ONLY)
         demand = logged if load is None else self._with_meter(load, logged, description)
         assert demand
         # A new site's visits are scaled as they are drawn, so that its ports limit them.
@@ -91,7 +106,13 @@ class Record:
             "market_price_per_kwh": self.market_price_per_kwh(dates).ravel(),
         }
         table = pd.DataFrame(series)
-        table.attrs = {"notes": self.notes, "alignment": self.alignment(), "doubts": self.doubts}
+        table.attrs = {
+            "notes": self.notes,
+            "alignment": self.alignment(),
+            "doubts": self.doubts,
+            "hides_idle_time": self._hides_idle_time,
+            "uses_port_power": self._uses_port_power,
+        }
         return table
 
     def alignment(self) -> list[str]:
@@ -142,6 +163,8 @@ class Record:
             )
         hour = np.asarray((clock - clock.normalize()) / (60 * MINUTE))
         cars = Cars.of(bare, 24 * dates.get_indexer(clock.normalize()) + hour, at_logged_power)
+        if settings.port_kw:
+            cars = self._at_port_power(cars, settings.port_kw)
         breaks = 24.0 * (np.flatnonzero(~(dates + pd.Timedelta(days=1)).isin(dates)) + 1)
         cars = cars.until(breaks[np.searchsorted(breaks, cars.arrival, side="right")])
         if (left_kwh := bare["energy_kwh"].sum() - cars.energy_kwh.sum()) > 0.5:
@@ -150,6 +173,30 @@ class Record:
                 "midnight into days with no data, and are left out."
             )
         return Demand(dates, np.zeros((len(dates), 1440 // self.step_minutes)), cars)
+
+    def _at_port_power(self, cars: Cars, port_kw: float) -> Cars:
+        """What the log shows goes before what the config supposes."""
+        name = self._source.attrs["source"]
+        if cars.idle_share >= _NO_IDLE_SHARE:
+            self.notes.append(
+                f"site.record.port_kw is not used, as {name} shows how fast its cars charge."
+            )
+            return cars
+        if faster := int((cars.power_kw > port_kw).sum()):
+            self.notes.append(
+                f"{name}: {faster:,} of {len(cars.power_kw):,} session(s) got more than"
+                f" site.record.port_kw, {port_kw:g} kW, over their stay, and keep their own power."
+            )
+        self._uses_port_power = True
+        power_kw = np.maximum(cars.power_kw, port_kw)
+        return cars._replace(power_kw=power_kw, highest_kw=np.maximum(cars.highest_kw, power_kw))
+
+    def _may_hide_idle_time(self, cars: Cars, description: SiteDescription) -> bool:
+        """Cars seldom wait at fast chargers, so there it matters only to `schedule`."""
+        if description.new_site or description.record.port_kw:
+            return False
+        may_idle = self.coupling == "ac" or description.charging.management == "schedule"
+        return may_idle and cars.idle_share < _NO_IDLE_SHARE
 
     def _with_meter(
         self, load: pd.DataFrame, logged: Demand | None, description: SiteDescription
@@ -173,7 +220,7 @@ class Record:
         load_kw, sun = meter.on(days.dates), self.sun(days.dates) * ("pv" in seen)
         share = share_seen(load_kw, meter.as_metered(plant.at_the_meter(days.total_kw, 0 * sun)))
         if share is not None and (share > 0.5) != ("chargers" in seen):
-            self.doubts.append(
+            doubt = (
                 "The meter rises and falls with the chargers, so it seems to include them, and they"
                 " may be counted twice."
                 if share > 0.5
@@ -182,6 +229,7 @@ class Record:
                     " them, or the two files' clocks differ."
                 )
             )
+            self.doubts.append((doubt, _METER_REMEDY))
         if "pv" in seen and load_kw.min() >= 0:
             self.notes.append(
                 "The meter shows no exports, so any surplus of the PV is taken for demand."

@@ -8,16 +8,18 @@ import pandas as pd
 
 from chargeplan.errors import InputError, listing
 from chargeplan.money import Money
-from chargeplan.report.formatting import compared
+from chargeplan.phrases import compared, counted
 from chargeplan.schema import Cell
 from chargeplan.site.costs import life_kwh
 from chargeplan.site.design import Basis, Design
 from chargeplan.site.options import by_month
-from chargeplan.site.outcomes import recorded_peak_kw
+from chargeplan.site.outcomes import recorded_peak_kw, worst_month
 from chargeplan.site.record import Record
 from chargeplan.site.settings import Equipment, SiteDescription
 from chargeplan.site.site import Site, yearly
 from chargeplan.tariffs.catalogue import tariff_from
+
+_NOTABLE_KW = 0.5
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class Replay:
     schedule: pd.DataFrame
     bills: pd.DataFrame
     notes: list[str]
+    verdict: str
 
 
 def replay(
@@ -68,7 +71,7 @@ def replay(
     money = Money(description.currency or "USD")
 
     before, after, year = site.bills_before, run.bills, site.year
-    notes += [*record.notes, *record.doubts, *record.alignment()]
+    notes += [*record.notes, *(doubt for doubt, _ in record.doubts), *record.alignment()]
     if len(year.filled):
         notes.append(
             f"The data has little or none of {listing(year.filled.strftime('%B'))}. For the yearly "
@@ -87,13 +90,22 @@ def replay(
         )
     value = float(year.weights @ by_month(site, run)["gain"]) * site.costs.present_value_of_saving
     notes += _beside_the_study(design, site)
-    notes.append(
+    notes += _raised_peaks(before, after)
+    by_recorded_month = (before["total"] - after["total"])[before["recorded"]]
+    worst = worst_month(before, before["total"] - after["total"])
+    verdict = (
         f"On the {len(dates):,} day(s) from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}, scaled to"
         f" a year, the bill goes from {money(yearly(before))} to {money(yearly(after))}. That saves"
         f" {_beside(saving, design.promised_saving_per_year, money)}. With every year like this,"
-        f" the net present value is {_beside(value, design.promised_net_present_value, money)}. The"
-        " peak, delay and kWh are over those days."
+        f" the net present value is {_beside(value, design.promised_net_present_value, money)}."
     )
+    if len(by_recorded_month) > 1:
+        verdict += (
+            f" The {len(by_recorded_month)} recorded months, each taken whole,"
+            f" {money.effect(by_recorded_month.sum())} in all, and the worst,"
+            f" {_name_of(before['month'][worst])}, {money.effect(by_recorded_month[worst])}."
+        )
+    notes.append("Bills and savings are for a year. Peaks, delay and kWh are over the data's days.")
     figures: dict[str, Cell] = {
         "currency": money.currency,
         "bill_before": yearly(before),
@@ -102,6 +114,8 @@ def replay(
         "promised_saving_per_year": design.promised_saving_per_year,
         "net_present_value": round(value, 4),
         "promised_net_present_value": design.promised_net_present_value,
+        "worst_month": before["month"][worst],
+        "worst_month_saving": round(float(by_recorded_month[worst]), 4),
         "peak_before_kw": recorded_peak_kw(before),
         **site.service(run),
         "days": len(dates),
@@ -113,7 +127,22 @@ def replay(
         bill_before_usd=before["total"],
         bill_after_usd=after["total"],
     )
-    return Replay(figures, site.schedule_table(run), bills.round(4), notes)
+    return Replay(figures, site.schedule_table(run), bills.round(4), notes, verdict)
+
+
+def _name_of(month: str) -> str:
+    return pd.Period(month).strftime("%B %Y")
+
+
+def _raised_peaks(before: pd.DataFrame, after: pd.DataFrame) -> Iterator[str]:
+    rise_kw = (after["peak_kw"] - before["peak_kw"])[before["recorded"]]
+    if count := int((rise_kw >= _NOTABLE_KW).sum()):
+        most = rise_kw.idxmax()
+        yield (
+            f"The design raises the peak of {counted(count, 'month')}, most in"
+            f" {_name_of(before['month'][most])}: from {before['peak_kw'][most]:,.1f} to"
+            f" {after['peak_kw'][most]:,.1f} kW. The bills include that."
+        )
 
 
 def _as_priced(design: Design) -> Equipment:

@@ -26,6 +26,9 @@ class RecordSettings(Strict):
     session_power: Literal["mean", "logged"] = "mean"
     """With `mean` a session is spread evenly; with `logged` it draws the log's power until it has
     its energy."""
+    port_kw: Annotated[float, Field(ge=1, le=4000)] | None = None
+    """The power at which cars charge, such as 6.6, for a log that shows only how long they stayed.
+    Each then draws it until it has its energy, and stands idle after that."""
     use_market_prices: bool | None = None
     """Whether `inputs.prices` add to the tariff's rates. By default they do only with no tariff."""
     demand_scale: Annotated[float, Field(ge=0.01, le=20)] = 1

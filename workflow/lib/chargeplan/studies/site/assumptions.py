@@ -113,7 +113,7 @@ def _how_scored(results: SiteResults, case: pd.Series) -> Iterator[str]:
     bills, money = bills_of(results, "causal"), results.money
     if case["held_out"]:
         yield (
-            f"The months are dealt into {bills['fold'].nunique()} groups, each a test. Each group"
+            f"The months are dealt into {bills['fold'].nunique()} groups. Each group"
             " is scored with equipment and a controller fitted to the others, and pays for its own"
             " sizes. The design to buy is then fitted to all months, on which it is worth"
             f" {money(case['fitted_npv_usd'])}; the groups gave {money(case['held_out_npv_usd'])}."
@@ -148,6 +148,8 @@ def _about_the_site(results: SiteResults, case: pd.Series) -> Iterator[str]:
         )
     if has_cars:
         shape = "its mean power" if settings.record.session_power == "mean" else "its logged power"
+        if results.data["record"].attrs["uses_port_power"]:
+            shape = f"{settings.record.port_kw:g} kW, or its mean power if that is more"
         yield (
             f"Left alone, each session draws {shape}, from its start. Managed charging is taken to"
             " need no new hardware."

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from chargeplan.phrases import compared, counted
 from chargeplan.readers.urdb import not_applied
 from chargeplan.readers.urdb_record import UtilityTariff
-from chargeplan.report.formatting import compared, counted
 from chargeplan.site.costs import Costs
 from chargeplan.site.settings import SiteDescription
 from chargeplan.studies.site.drift import last_year_of
@@ -15,6 +15,7 @@ from chargeplan.studies.site.findings import (
     SiteResults,
     all_bills,
     design_of,
+    least_saving,
     main_settings,
     schedule_of,
     steps_over_limit,
@@ -152,6 +153,8 @@ def _of_changing_demand(results: SiteResults, case: pd.Series) -> Iterator[Cavea
     if case["bill_saving_usd_per_year"] >= 1 and last.saving is not None:
         saving = last.saving * case["bill_saving_usd_per_year"]
         text += f" At the rate of those months, the saving is {results.money(saving)} a year."
+        if saving < (least := least_saving(case)) < case["bill_saving_usd_per_year"]:
+            text += f" That does not pay for the design, which needs {results.money(least)}."
     yield Caveat(
         text,
         "To plan on the last 12 months alone, set site.record.since to"
@@ -161,16 +164,14 @@ def _of_changing_demand(results: SiteResults, case: pd.Series) -> Iterator[Cavea
 
 def _of_the_record(results: SiteResults) -> Iterator[Caveat]:
     settings, data = main_settings(results), results.data
+    is_cut = settings.record.since or settings.record.until
+    scope = " This is of the whole file, so it may be of days that are left out." if is_cut else ""
     for kind in ("sessions", "load", "prices"):
         if kind in data:
-            yield from (Caveat(*warning) for warning in data[kind].attrs.get("warnings", []))
-    for doubt in data["record"].attrs["doubts"]:
-        yield Caveat(
-            doubt,
-            "Set site.record.meter_includes to [chargers] if the meter includes them, and to [] if"
-            " not.",
-        )
-    if settings.record.since or settings.record.until:
+            for text, remedy in data[kind].attrs.get("warnings", []):
+                yield Caveat(text + scope, remedy)
+    yield from (Caveat(*doubt) for doubt in data["record"].attrs["doubts"])
+    if is_cut:
         first, last = data["record"]["time"].iloc[[0, -1]]
         yield Caveat(f"Only the days from {first:%d %B %Y} to {last:%d %B %Y} are used.")
     if (scale := settings.record.demand_scale) != 1 and not settings.new_site:
@@ -187,8 +188,8 @@ def _of_the_record(results: SiteResults) -> Iterator[Caveat]:
         )
     if filled := _filled_months(results):
         yield Caveat(
-            f"The record has little or none of {filled}. Recorded days are filled in there, with"
-            " each month's weather and rates; real demand may differ."
+            f"The record has little or none of {filled}. Days from other months stand in, under"
+            " the missing month's weather and rates; real demand may differ."
         )
 
 

@@ -59,7 +59,7 @@ def options(results: SiteResults) -> Picture | None:
             rows["npv_low_usd"],
             rows["npv_high_usd"],
             color=plotting.INK,
-            label="Worst to best test",
+            label="Worst to best group of months",
         )
     about_mark = ""
     if case["ceiling_option"] in rows.index and case["ceiling_npv_usd"] >= 1:

@@ -78,6 +78,11 @@ def is_short(row: pd.Series) -> bool:
     return bool(row["shortfall_kwh_per_year"] >= SHORT_KWH_PER_YEAR)
 
 
+def least_saving(row: pd.Series) -> float:
+    """The yearly saving on the bill at which the net present value is zero."""
+    return float(row["bill_saving_usd_per_year"] - row["savings_usd_per_year"])
+
+
 def lost_time(results: SiteResults, row: pd.Series) -> str:
     if row["delay_hours_per_year"] < 0.05:
         return ""

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from chargeplan.phrases import counted
 from chargeplan.site.costs import Costs
 from chargeplan.site.settings import Equipment
 from chargeplan.site.year import most_added_demand
@@ -14,6 +15,7 @@ from chargeplan.studies.site.findings import (
     design_of,
     in_brief,
     is_short,
+    least_saving,
     lost_time,
     main_settings,
     options_of,
@@ -285,15 +287,26 @@ def _managing(results: SiteResults, case: pd.Series) -> Answers:
     if (best := if_managed(results, case)) is None or is_short(case):
         return
     question = "Would managing the charging help?"
-    if (added := best["npv_usd"] - case["npv_usd"]) < 1:
+    added, money = best["npv_usd"] - case["npv_usd"], results.money
+    if added < 1 and results.data["record"].attrs["hides_idle_time"]:
+        yield question, "This log cannot tell, as it does not show how long cars stand idle."
+    elif added < 1:
         yield question, "No. It was tried too, and added nothing."
     elif main_settings(results).charging.management == "none":
         yield (
             question,
             f"Yes. If you can {MANAGING[best['management']]}, the net present value rises by"
-            f" {results.money(added)}, with {bought(best) or 'no equipment'}."
-            f" {lost_time(results, best)}".strip(),
+            f" {money(added)}. {_then_buy(results, case, best)} {lost_time(results, best)}".strip(),
         )
+
+
+def _then_buy(results: SiteResults, case: pd.Series, other: pd.Series) -> str:
+    if not bought(other):
+        return "It needs no equipment."
+    lacking = " and no battery" if case["battery_kwh"] and not other["battery_kwh"] else ""
+    return (
+        f"You would then buy {bought(other)}{lacking}, for {results.money(other['capital_usd'])}."
+    )
 
 
 def _how_sure(results: SiteResults, case: pd.Series) -> Answers:
@@ -318,8 +331,7 @@ def _how_sure(results: SiteResults, case: pd.Series) -> Answers:
 
 
 def _least_saving(results: SiteResults, case: pd.Series) -> str:
-    saving = case["bill_saving_usd_per_year"]
-    least = saving - case["savings_usd_per_year"]
+    saving, least = case["bill_saving_usd_per_year"], least_saving(case)
     if not 1 <= least < saving:
         return ""
     return (
@@ -368,11 +380,11 @@ def _break_even(results: SiteResults, case: pd.Series) -> str:
     text = f"The battery costs {price(case['battery_price_usd'])} installed."
     if pd.notna(useful) and not abs(useful - even) < 1:
         text += (
-            f" Pay no more than {price(useful)}: above that, the best option without a battery is"
-            " worth more."
+            f" Pay no more than {price(useful)}: above that, the best allowed option without a"
+            " battery is worth more."
         )
         if pd.notna(even):
-            text += f" Against the bill with nothing changed, it breaks even at {price(even)}."
+            text += f" Above {price(even)}, the net present value is below zero."
     elif pd.notna(even):
         text += f" The design breaks even if it costs {price(even)}."
     return text
@@ -385,23 +397,24 @@ def _ceiling(results: SiteResults, case: pd.Series) -> Answers:
     subject = "this equipment" if settings.design else "any equipment"
     if len(stored_table(results, "choices")) > 1:
         subject += " on this tariff and connection"
-    terms = (
-        "with cars scheduled" if settings.charging.management == "schedule" else "slowing no car"
-    )
-    if tariff_from(design_of(results).tariff).carries_surplus:
-        terms += " and carrying no exports into later months"
+    is_scheduled = settings.charging.management == "schedule"
+    moves_cars = is_scheduled and not results.data["record"].attrs["hides_idle_time"]
+    cars = "cars scheduled" if moves_cars else "no car slowed"
     text = (
-        f"With a perfect forecast, {terms}, the net present value of {subject} would be at most"
+        f"With a perfect forecast and {cars}, the net present value of {subject} would be at most"
         f" {results.money(case['ceiling_npv_usd'])}."
     )
     if case["ceiling_share"] > 0:
         rival = (
             "this design"
             if case["ceiling_option"] == case["option"]
-            else "the best such design here"
+            else "the best design that slows no car"
         )
-        text += f" On those terms, {rival} delivers {case['ceiling_share']:.0%} of that ceiling"
+        text += f" Without a forecast, {rival} delivers {case['ceiling_share']:.0%} of that ceiling"
         if most_added_demand(int(case["days"])) and case["battery_kwh"]:
-            text += f"; it is sized with caution, as the record has only {case['days']:,.0f} days"
+            days = counted(int(case["days"]), "day")
+            text += f"; it is sized with caution, as the record has only {days}"
         text += "."
+    if tariff_from(design_of(results).tariff).carries_surplus:
+        text += " This leaves out export credits that are carried into later months."
     yield "Could anything do better?", text

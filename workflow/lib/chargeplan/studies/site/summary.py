@@ -284,8 +284,8 @@ def _delivered(results: SiteResults, case: pd.Series, before: pd.Series) -> str:
         return f"On the site's demand, that {result}."
     if case["held_out"]:
         return (
-            "Simulated on months that were held back from the sizing, with a controller that needs"
-            f" no forecast, it {result}."
+            "Simulated on months that were not used to size it, and with no forecast of demand"
+            f" or sunshine, it {result}."
         )
     return (
         "This is untested, as the record is too short to hold any month back. Simulated on the"
@@ -297,18 +297,14 @@ def _worst_month(results: SiteResults, case: pd.Series) -> str:
     if not case["held_out"]:
         return ""
     money = results.money
-
-    def effect(saving: float) -> str:
-        return f"saved {money(saving)}" if saving >= 0 else f"cost {money(-saving)} more"
-
     month, saving = pd.Period(case["worst_month"]).strftime("%B %Y"), case["worst_month_saving_usd"]
     bill = money(bills_of(results, "before")["total"][case["worst_month"]])
     kind = "month" if main_settings(results).new_site else "recorded month"
-    text = f"The worst {kind}, {month}, {effect(saving)} on its bill of {bill}"
+    text = f"The worst {kind}, {month}, {money.effect(saving)} on its bill of {bill}"
     if pd.notna(filled := case["worst_filled_saving_usd"]) and filled < saving:
         text += (
             ". Of the months that the record lacks, which are filled in, the worst"
-            f" {effect(filled)}"
+            f" {money.effect(filled)}"
         )
     return f"{text}."
 
@@ -319,7 +315,7 @@ def _key_figures(results: SiteResults, case: pd.Series) -> list[tuple[str, str]]
     value = f"net present value over {terms.lifetime_years} years"
     if case["held_out"]:
         value += (
-            f"; tests on different months gave {money(case['npv_low_usd'])} to"
+            f"; the worst and best groups of months gave {money(case['npv_low_usd'])} and"
             f" {money(case['npv_high_usd'])}"
         )
     scored = "on unseen months" if case["held_out"] else "untested"
