@@ -80,7 +80,7 @@ def random_rules(random):
         "dear_hours": 12,
         "margin_per_kwh": 0.03,
         "slowest_share": 1,
-        "pace": 1,
+        "pace": 2,
         "patience": 1,
     }
     rules = {name: random.uniform(0.05, 1) * most for name, most in highest.items()}

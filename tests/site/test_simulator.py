@@ -7,6 +7,7 @@ import pytest
 
 from chargeplan.errors import AuditError
 from chargeplan.prices.synthetic import synthetic_year
+from chargeplan.readers.sessions import LONGEST_HOURS
 from chargeplan.site.audit import audit
 from chargeplan.site.controller import Controller
 from chargeplan.site.simulator import Simulator
@@ -107,6 +108,40 @@ def test_a_schedule_leaves_no_car_short_or_late(limit_kw, pace, peak_kw):
     service = site.service(run_on(site, "schedule", limit_kw=limit_kw, pace=pace))
     assert service == pytest.approx(
         {"peak_kw": peak_kw, "delay_hours": 0, "unserved_kwh": 0, "over_limit_kwh": 0}
+    )
+
+
+@pytest.mark.parametrize("step_minutes", [1, 15])
+@pytest.mark.parametrize(
+    ("cars", "peak_kw"),
+    [
+        # 20 kWh by noon and 40 by 16:00. Each at its own even pace would draw 7.5 kW.
+        ([(8, 4, 20), (8, 8, 20)], 5),
+        # By 10:00 the first needs its 10 kWh, and the second the 15 that 10 kW cannot give later.
+        ([(8, 2, 10), (8, 4, 35)], 12.5),
+        # The second is not foreseen, so at noon 10 + 20 kWh are left for four hours.
+        ([(8, 8, 20), (12, 4, 20)], 7.5),
+    ],
+)
+def test_a_schedule_draws_the_lowest_steady_power_that_fills_the_cars(cars, peak_kw, step_minutes):
+    site = site_of(daily_cars(*cars, power_kw=10), FLAT, {"step_minutes": step_minutes})
+    assert site.service(run_on(site, "schedule")) == pytest.approx(
+        {"peak_kw": peak_kw, "delay_hours": 0, "unserved_kwh": 0, "over_limit_kwh": 0}
+    )
+
+
+def test_the_longest_stay_is_spread_over_all_its_hours():
+    log = daily_cars((0, LONGEST_HOURS, 2 * LONGEST_HOURS), (60, 8, 1), power_kw=10, days=1)
+    site = site_of(log, FLAT)
+    assert site.service(run_on(site, "schedule"))["peak_kw"] == pytest.approx(2)
+
+
+def test_keeping_pace_stays_within_the_import_limit_and_favours_the_hurried_car():
+    """Slowing both alike from three times the pace would make the first car late."""
+    log = daily_cars((8, 2, 19), (8, 8, 20), power_kw=10)
+    site = site_of(log, FLAT, {"grid": {"import_limit_kw": 10}})
+    assert site.service(run_on(site, "schedule", pace=3)) == pytest.approx(
+        {"peak_kw": 10, "delay_hours": 0, "unserved_kwh": 0, "over_limit_kwh": 0}
     )
 
 

@@ -196,7 +196,7 @@ def test_the_days_before_a_change_are_left_out():
 
 def test_cars_that_stand_idle_at_their_ports_are_scheduled():
     """13.2 kWh take two hours at the port's power, and can be spread over the stay of eight."""
-    save("chargers.csv", daily_cars((8, 8, 13.2), days=200))
+    save("chargers.csv", daily_cars((8, 8, 13.2)))
     managed = {"site": {"charging": {"management": "schedule"}}}
     done = follow("My log shows only how long cars stayed", NO_BATTERY, managed)
     assert done.case["grid_only_usd_per_year"] == pytest.approx(0.2 * 13.2 * 365 + 12 * 25 * 6.6)

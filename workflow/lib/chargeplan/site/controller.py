@@ -40,6 +40,6 @@ class Controller(NamedTuple):
     slowest_share: float = 1.0
     """Under `share`, cars are not slowed below this share of their power to hold the limit."""
     pace: float = 1.0
-    """Under `schedule`, a car gets at least this share of the even power that would fill it."""
+    """Under `schedule`, cars may take this multiple of the steady power that fills them all."""
     patience: float = 0.0
     """Under `schedule`, a car waits for a lower price if this share of the time left would do."""

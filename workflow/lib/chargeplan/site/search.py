@@ -85,7 +85,7 @@ _KNOBS = {
     "dear_hours": _Knob(3, 2.5, 0, 24),
     "margin": _Knob(0.2, 0.15, 0, 2),
     "slowest_share": _Knob(0.2, 0.1, 0.05),
-    "pace": _Knob(0.8, 0.2),
+    "pace": _Knob(1, 0.1, 0, 3),
     "patience": _Knob(0, 0.2),
 }
 _LIMITS = (0.03, 0.1, 0.17, 0.25, 0.35, 0.5, 0.7, 0.9)
@@ -178,7 +178,7 @@ class Fit:
             "dear_hours": trades and self._spread_per_kwh > 0,
             "margin": trades,
             "slowest_share": holds_limit and option.management == "share",
-            "pace": option.management == "schedule",
+            "pace": holds_limit and option.management == "schedule",
             "patience": option.management == "schedule" and self._spread_per_kwh > 0,
         }
         knobs = {name: knob for name, knob in _KNOBS.items() if matters[name]}

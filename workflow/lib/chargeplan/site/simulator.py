@@ -22,6 +22,8 @@ from chargeplan.vectors import Flags, Floats, Indices
 
 GIVES_UP_AFTER_HOURS = 12.0
 """A car that is this late leaves without the rest of its energy."""
+_PLANNED_HOURS = 48
+"""How far a schedule looks: the longest stay that a log may hold."""
 _UNMANAGED, _LIMITED, _SHARE, _SCHEDULE = range(4)
 _LAST_IN_LINE = 1000.0
 """Hours added to the slack of a car that waits for a lower price."""
@@ -67,6 +69,8 @@ class _Forecourt(NamedTuple):
     port: Indices
     present: Indices
     remaining_kwh: Floats
+    changes_kwh: Floats
+    """By slot ahead. Scratch for `_steady_kwh`, which leaves it at zero."""
     started: Floats
     finished: Floats
     plugged_from: Floats
@@ -128,7 +132,11 @@ class Simulator:
         shapes = [timeline.rates.buy_prices.shape[:2]] * 2 + [self._billing.rate.shape]
         readings = Readings._make(map(np.zeros, [*shapes, *[(months,)] * 5]))
         court = _Forecourt(
-            timeline.ports, np.empty(count, np.intp), cars.energy_kwh.copy(), *np.zeros((8, count))
+            timeline.ports,
+            np.empty(count, np.intp),
+            cars.energy_kwh.copy(),
+            np.zeros(_PLANNED_HOURS * self._billing.slots_per_hour + 2),
+            *np.zeros((8, count)),
         )
         flows = np.zeros((5, len(steps.sun) if traced else 0))
         _simulate(
@@ -193,7 +201,7 @@ def _simulate(
             target_kw = _target_kw(slots, billing, rules, slot, stored_kwh, recent_kw)
             window_kwh, window_end = 0.0, slot * slot_hours + window_hours
 
-        export_price = slots.sell_price[slot]
+        export_price, paced_kwh = slots.sell_price[slot], 0.0
         net_kwh = (
             readings.bought_kwh[month, energy_period] - readings.sold_kwh[month, energy_period]
         )
@@ -234,9 +242,15 @@ def _simulate(
                     sun_kw - plant.load_factor * served_kw,
                     hours / plant.load_factor,
                 )
+                most_kwh = (most_kw + spare_kw + last_resort_kw) * to_cars
                 _queue(cars, court, present, mode, now, then)
                 if mode == _SCHEDULE:
-                    room_kwh = (room_kw + spare_kw) * to_cars
+                    if step == steps.first_of_slot[slot] and target_kw < np.inf:
+                        paced_kwh = rules.pace * _steady_kwh(
+                            cars, court, present, now, billing.slots_per_hour
+                        )
+                    due_kwh = paced_kwh * hours / ((slot + 1) * slot_hours - now)
+                    room_kwh = max((room_kw + spare_kw) * to_cars, min(due_kwh, most_kwh))
                     surplus_kwh = (
                         (spare_kw - building_kw / to_bus) * to_cars if keeps_surplus else 0.0
                     )
@@ -255,9 +269,10 @@ def _simulate(
                         court, present, (room_kw + spare_kw + out_kw) * to_cars, rules.slowest_share
                     )
                 if most_kw < np.inf:
-                    _slow(court, present, (most_kw + spare_kw + last_resort_kw) * to_cars, 0.0)
+                    _slow(court, present, most_kwh, 0.0)
                 given_kwh, present = _deliver(cars, court, present, mode, then, readings, month)
                 served_kw += given_kwh * per_hour
+                paced_kwh -= given_kwh
 
             recent_kw += (served_kw + building_kw) * hours * fading
 
@@ -451,6 +466,32 @@ def _slow(court: _Forecourt, present: int, aim_kwh: float, slowest_share: float)
 
 
 @_inlined
+def _steady_kwh(cars: Cars, court: _Forecourt, present: int, now: float, per_hour: int) -> float:
+    """The least energy per slot that would fill the cars in time, if no others came.
+
+    It is the highest running mean of what they would draw if each began at its last moment.
+    """
+    changes, furthest = court.changes_kwh, 0
+    for place in range(present):
+        car = court.present[place]
+        power_kw = cars.highest_kw[car]
+        needs_hours = court.remaining_kwh[car] / power_kw
+        begins = max(cars.departure[car] - now - needs_hours, 0.0)
+        for hours, change_kw in ((begins, power_kw), (begins + needs_hours, -power_kw)):
+            position = min(hours, _PLANNED_HOURS) * per_hour
+            ahead = int(position)
+            changes[ahead] += change_kw / per_hour * (ahead + 1 - position)
+            changes[ahead + 1] += change_kw / per_hour * (position - ahead)
+            furthest = max(furthest, ahead + 1)
+    slot_kwh = due_kwh = steady_kwh = 0.0
+    for ahead in range(furthest + 1):
+        slot_kwh, changes[ahead] = slot_kwh + changes[ahead], 0.0
+        due_kwh += slot_kwh
+        steady_kwh = max(steady_kwh, due_kwh / (ahead + 1))
+    return steady_kwh
+
+
+@_inlined
 def _schedule(
     cars: Cars,
     court: _Forecourt,
@@ -470,11 +511,9 @@ def _schedule(
             cars.departure[car],
         )
         left_hours = max(departure - court.plugged_from[place], _DUST)
-        even_kwh = remaining_kwh * court.full_kwh[place] / (power_kw * left_hours)
         waits = remaining_kwh < rules.patience * power_kw * (departure - cheaper_from)
         last_chance_kwh = remaining_kwh - power_kw * max(departure - then, 0.0)
-        least_kwh = max(last_chance_kwh, 0.0 if waits else rules.pace * even_kwh)
-        court.given_kwh[place] = min(court.given_kwh[place], least_kwh)
+        court.given_kwh[place] = min(court.given_kwh[place], max(last_chance_kwh, 0.0))
         court.slack_hours[place] = (
             left_hours - remaining_kwh / power_kw + (_LAST_IN_LINE if waits else 0.0)
         )
@@ -483,14 +522,12 @@ def _schedule(
     for _ in range(present):
         if room_kwh <= 0:
             break
-        place = 0
-        for other in range(1, present):
-            if court.slack_hours[other] < court.slack_hours[place]:
-                place = other
+        place, least_hours = 0, np.inf
+        for other in range(present):
+            if court.slack_hours[other] < least_hours:
+                place, least_hours = other, court.slack_hours[other]
         # A car that waits for a lower price still takes PV that would otherwise be sold cheaply.
-        offered_kwh = (
-            max(surplus_kwh, 0.0) if court.slack_hours[place] > _LAST_IN_LINE / 2 else room_kwh
-        )
+        offered_kwh = max(surplus_kwh, 0.0) if least_hours > _LAST_IN_LINE / 2 else room_kwh
         can_take_kwh = min(court.full_kwh[place], court.remaining_kwh[court.present[place]])
         more_kwh = min(offered_kwh, can_take_kwh - court.given_kwh[place])
         court.given_kwh[place] += more_kwh

@@ -71,12 +71,7 @@ class Timeline:
         self.scale = self.months.days_in_month.to_numpy() / self.days_in
         """From those days to the whole month."""
         self.month_of_day = np.repeat(np.arange(len(days)), self.days_in)
-        longest = max(_LONGEST_SLOT_MINUTES, self.step_minutes)
-        self.slot_minutes = max(
-            minutes
-            for minutes in range(self.step_minutes, longest + 1, self.step_minutes)
-            if tariff.grid_minutes % minutes == 0
-        )
+        self.slot_minutes = slot_minutes_of(tariff, self.step_minutes)
         self.slots = self._slots()
 
     @cached_property
@@ -143,6 +138,11 @@ class Timeline:
             dearer_hours=24 - hours * not_dearer.ravel(),
             cheaper_from=hours * _next_lower(price.ravel()),
         )
+
+
+def slot_minutes_of(tariff: Tariff, step_minutes: int) -> int:
+    lengths = range(step_minutes, max(_LONGEST_SLOT_MINUTES, step_minutes) + 1, step_minutes)
+    return max(minutes for minutes in lengths if tariff.grid_minutes % minutes == 0)
 
 
 def demand_rate_by_month(tariff: Tariff) -> Floats:

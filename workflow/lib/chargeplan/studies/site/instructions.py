@@ -6,7 +6,7 @@ import pandas as pd
 from chargeplan.money import Money
 from chargeplan.site.controller import MEMORY_DAYS
 from chargeplan.site.design import Design
-from chargeplan.site.timeline import dearness_by_month, demand_rate_by_month
+from chargeplan.site.timeline import dearness_by_month, demand_rate_by_month, slot_minutes_of
 from chargeplan.tariffs.catalogue import tariff_from
 from chargeplan.tariffs.words import times_of
 
@@ -73,7 +73,7 @@ def _target(design: Design) -> Rules:
         rules["Target"] += " So that the capacity is used, count the subscribed power as paid for."
     rules["Allowance"] = (
         "At each step, allow (target × the window's length − energy imported in it so far) ÷ the"
-        " time left in it. No rule below imports more by choice."
+        " time left in it. A rule below imports more only where it must, or says so."
     )
     return rules
 
@@ -144,11 +144,19 @@ def _cars(design: Design) -> Rules:
         )
     if management == "schedule":
         rules["Cars"] = (
-            f"Ask each driver for the energy and the departure. Give each car {tuned.pace:.2f} ×"
-            " the energy that it lacks ÷ its time left, or more if it could not otherwise finish"
-            " (pace). Give whatever else may be imported, and PV, to the cars with the least time"
+            "Ask each driver for the energy and the departure. Give each car what it could not make"
+            " up later. Give whatever else may be imported, and PV, to the cars with the least time"
             " to spare."
         )
+        if holds_a_limit(design) and tuned.pace:
+            minutes = slot_minutes_of(tariff_from(design.tariff), design.site.step_minutes)
+            rules["Keeping pace"] = (
+                f"Every {minutes} minutes, work out what the cars on site would draw if each began"
+                f" at its last moment. Take the mean of that over the next {minutes} minutes, the"
+                f" next {2 * minutes}, and so on. Until the next time, let the cars together"
+                f" average {tuned.pace:.2f} × the highest of these means, even above the allowance"
+                " (pace)."
+            )
         if tuned.patience:
             rules["Waiting"] = (
                 f"A car waits for the next lower price if it lacks under {tuned.patience:.2f} ×"
