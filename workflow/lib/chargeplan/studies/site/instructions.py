@@ -18,6 +18,7 @@ def rules_of(design: Design) -> Rules:
     return (
         _connection(design)
         | _target(design)
+        | _losses(design)
         | _battery(design)
         | _trading(design)
         | _pv(design)
@@ -47,12 +48,14 @@ def _target(design: Design) -> Rules:
     tuned, tariff, rules = design.controller, tariff_from(design.tariff), {}
     rules["Limit"] = (
         f"As each {tariff.window_minutes}-minute billing window opens, take its limit from the next"
-        " table."
+        " table (limit_kw at the lowest charge, dear_limit_kw at the highest, and in proportion"
+        " between)."
     )
     if tuned.follows >= 0.005:
         rules["Busier times"] = (
             f"Multiply the limit by 1 + {tuned.follows:.2f} × (L ÷ {tuned.usual_kw:,.2f} kW − 1),"
-            f" where L is the load's exponential mean over {MEMORY_DAYS} days (follows, usual_kw)."
+            " where L is the served load's exponential mean, with a time constant of"
+            f" {MEMORY_DAYS} days. L starts at {tuned.usual_kw:,.2f} kW (follows, usual_kw)."
         )
     if tuned.knee_kwh and tuned.rise_kw >= 0.05:
         rules["Giving way"] = (
@@ -76,6 +79,42 @@ def _target(design: Design) -> Rules:
         " time left in it. A rule below imports more only where it must, or says so."
     )
     return rules
+
+
+def _losses(design: Design) -> Rules:
+    efficiency, has_devices = (
+        design.site.converters.efficiency,
+        _has_pv(design) or design.battery_kwh,
+    )
+    if efficiency < 1 and design.site.coupling == "dc" and (has_devices or holds_a_limit(design)):
+        rule = (
+            "Imports and exports are at the meter, and all other powers on the DC bus. Between the"
+            f" two, {efficiency:.4f} of a power arrives, either way."
+        )
+    elif efficiency < 1 and has_devices:
+        rule = (
+            "The powers of the battery and PV are at their terminals. Between those and the AC"
+            f" side, {efficiency:.4f} of a power arrives, either way."
+        )
+    else:
+        return {}
+    return {"Losses": rule}
+
+
+def _has_pv(design: Design) -> bool:
+    return bool(design.pv_kw or design.site.pv.existing_kw)
+
+
+def _export_price(design: Design) -> str:
+    """On a DC bus a kWh that is exported and bought back passes the converter twice."""
+    factor = design.site.converters.efficiency**2 if design.site.coupling == "dc" else 1
+    rule = "Take what an export earns at the time"
+    if tariff_from(design.tariff).netting == "month":
+        rule += (
+            ", or the energy price while this month's imports in that price period exceed its"
+            " exports"
+        )
+    return rule + (f". Multiply it by {factor:.4f}, for losses." if factor < 1 else ".")
 
 
 def _battery(design: Design) -> Rules:
@@ -105,20 +144,21 @@ def _trading(design: Design) -> Rules:
     round_trip = battery.charge_efficiency * battery.discharge_efficiency
     round_trip *= design.site.converters.efficiency**2 if design.site.coupling == "ac" else 1
     margin = f"{Money(design.site.currency or 'USD')(tuned.margin_per_kwh, 4)} per kWh"
+    if tuned.dear_hours or _has_pv(design):
+        rules["Export price"] = _export_price(design)
     if tuned.dear_hours:
         rules["Dear hours"] = (
             f"A price is worth the round trip if {round_trip:.3f} × the price is over the day's"
             f" lowest + {margin}. If it is, and under {tuned.dear_hours:.2f} hours of the day cost"
             f" more, supply the load until {tuned.reserve_kwh:,.1f} kWh is left. Export too, if the"
-            " export price after converter losses is worth the round trip (margin_per_kwh,"
-            " dear_hours)."
+            " export price is worth the round trip (margin_per_kwh, dear_hours)."
         )
     if tuned.fill_kwh - tuned.reserve_kwh >= 0.05:
         rules["Cheap hours"] = (
             f"At other times, if under {tuned.cheap_hours:.2f} hours of the day cost less, fill to"
             f" {tuned.fill_kwh:,.1f} kWh from the grid (cheap_hours, fill_kwh)."
         )
-    if design.pv_kw or design.site.pv.existing_kw:
+    if _has_pv(design):
         rules["Spare PV"] = (
             f"Store it if {round_trip:.3f} × the day's highest price is over the export price +"
             f" {margin}, or if it cannot be exported. What is stored above {tuned.fill_kwh:,.1f}"
@@ -132,21 +172,22 @@ def _pv(design: Design) -> Rules:
         "Serve the load first. Export what is not stored, within the export limit, unless the"
         " export price is negative."
     )
-    return {"PV": rule} if design.pv_kw or design.site.pv.existing_kw else {}
+    return {"PV": rule} if _has_pv(design) else {}
 
 
 def _cars(design: Design) -> Rules:
     tuned, management, rules = design.controller, design.site.charging.management, {}
     if management == "share" and holds_a_limit(design):
         rules["Cars"] = (
-            "If the allowance, PV and battery are not enough, slow all cars by the same share, to"
-            f" no less than {tuned.slowest_share:.0%} of their power (slowest_share)."
+            "If the allowance, PV and battery are not enough, slow all cars that are charging by"
+            f" the same share, to no less than {tuned.slowest_share:.0%} of what each would draw if"
+            " left alone (slowest_share)."
         )
     if management == "schedule":
         rules["Cars"] = (
-            "Ask each driver for the energy and the departure. Give each car what it could not make"
-            " up later. Give whatever else may be imported, and PV, to the cars with the least time"
-            " to spare."
+            "Ask each driver for the energy and the departure, and the car for its highest power."
+            " Give each car what it could not make up later at that power. Give whatever else may"
+            " be imported, and PV, to the cars with the least time to spare."
         )
         if holds_a_limit(design) and tuned.pace:
             minutes = slot_minutes_of(tariff_from(design.tariff), design.site.step_minutes)
@@ -161,7 +202,7 @@ def _cars(design: Design) -> Rules:
             rules["Waiting"] = (
                 f"A car waits for the next lower price if it lacks under {tuned.patience:.2f} ×"
                 " what it could take from then until it leaves (patience). Meanwhile it takes only"
-                " spare PV."
+                " spare PV and what it could not make up later, whatever the rules above allow."
             )
     return rules
 

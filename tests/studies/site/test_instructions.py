@@ -1,0 +1,55 @@
+"""The factors in the controller's description are those by which the simulator acts."""
+
+import re
+from types import SimpleNamespace
+
+import pytest
+
+from chargeplan.studies.site.instructions import rules_of
+from tests.site.sites import FLAT, by_hour, daily_cars, run_on, site_of
+
+pytestmark = pytest.mark.parametrize("coupling", ["ac", "dc"])
+
+
+def described(site, run, management="none"):
+    charging = site.description.charging.model_copy(update={"management": management})
+    design = SimpleNamespace(
+        **run.equipment.model_dump(),
+        controller=run.controller,
+        site=site.description.model_copy(update={"charging": charging}),
+        tariff=site.tariff.record,
+    )
+    return rules_of(design)
+
+
+def factor_in(rule):
+    found = re.search(r"\b0\.\d{3,4}\b", rule)
+    return float(found[0]) if found else 1.0
+
+
+def test_the_stated_losses_give_the_batterys_power(coupling):
+    site = site_of(daily_cars((12, 1, 100)), FLAT, {"coupling": coupling})
+    run = run_on(site, limit_kw=40, usable_kwh=200, power_kw=200)
+    factor = factor_in(described(site, run)["Losses"])
+    supplied_kw = 100 - 40 * factor if coupling == "dc" else (100 - 40) / factor
+    assert by_hour(site, run, "battery_kw")[12] == pytest.approx(-supplied_kw, rel=1e-3)
+
+
+@pytest.mark.parametrize(("beyond", "is_stored"), [(-0.001, True), (0.001, False)])
+def test_spare_pv_is_stored_up_to_the_stated_margin(coupling, beyond, is_stored):
+    """The month imports more than it exports, so an export is worth the energy price of 0.20."""
+    tariff = {"energyratestructure": [[{"rate": 0.2}]], "dgrules": "Net Metering"}
+    site = site_of(daily_cars((1, 1, 100)), tariff, {"coupling": coupling})
+    battery = {"pv_kw": 5, "usable_kwh": 50, "power_kw": 50, "reserve_kwh": 0, "fill_kwh": 0}
+    rules = described(site, run_on(site, **battery))
+    assert "or the energy price while this month's imports" in rules["Export price"]
+    gain = 0.2 * (factor_in(rules["Spare PV"]) - factor_in(rules["Export price"]))
+    run = run_on(site, margin_per_kwh=gain + beyond, **battery)
+    assert (by_hour(site, run, "battery_kw", 5)[12] > 0) == is_stored
+
+
+def test_the_pace_is_described_for_the_simulators_own_interval(coupling):
+    site = site_of(daily_cars((8, 8, 20)), FLAT, {"coupling": coupling, "step_minutes": 5})
+    rules = described(site, run_on(site, "schedule", pace=1.1), "schedule")
+    assert rules["Keeping pace"].startswith("Every 15 minutes")
+    assert "average 1.10 ×" in rules["Keeping pace"]
