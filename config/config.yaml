@@ -113,6 +113,9 @@ site:
     management: none
     # What an hour lost by a driver counts for in the net present value. It is not money paid.
     delay_cost_per_hour: 20
+    # Under `share`, the least share of its power that a car keeps. At 0.5 a charge takes at most
+    # twice as long, unless the import limit slows it further.
+    slowest_share: 0.05
   # A site that is not built yet, whose sessions are drawn. It takes the place of a log.
   new_site: null
   # Equipment to judge, as `battery_kwh`, `battery_kw` and `pv_kw`, with its installed `price` if

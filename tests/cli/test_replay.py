@@ -4,7 +4,16 @@ import pandas as pd
 import pytest
 
 from chargeplan.studies.site.cases import solve_case
-from tests.site.sites import ANNUITY, FLAT, LOSSLESS, daily_cars, daily_load, data_of, settings_with
+from tests.site.sites import (
+    ANNUITY,
+    FLAT,
+    HALVES,
+    LOSSLESS,
+    daily_cars,
+    daily_load,
+    data_of,
+    settings_with,
+)
 from tests.support import chargeplan, succeeded
 
 pytestmark = pytest.mark.xdist_group("replay")
@@ -122,6 +131,30 @@ def test_a_replay_names_its_worst_month_and_a_peak_that_it_raised(replay):
     assert figures["worst_month_saving"] == pytest.approx(-25 * (20 - 10) - 0.2 * 5)
     assert "the worst, July 2025, cost $251 more" in figures["notes"][-1]
     assert "raises the peak of 1 month, most in July 2025: from 10.0 to 20.0 kW" in str(figures)
+
+
+def test_a_replay_names_a_peak_that_it_raised_in_dear_hours_alone(replay, tmp_path):
+    """The morning's 100 kW fall to 40, and the refill at noon raises the afternoon's 10 to 40."""
+    periods = {"demandweekdayschedule": HALVES, "demandweekendschedule": HALVES}
+    tariff = FLAT | periods | {"demandratestructure": [[{"rate": 0}], [{"rate": 30}]]}
+    (tmp_path / "rate.json").write_text(json.dumps(tariff))
+    rules = SIXTY_KW["controller"] | {"dear_limit_kw": 40}
+    log = daily_cars((11, 1, 100), (18, 1, 10))
+    done = succeeded(replay(log, "--tariff", "rate.json", **SIXTY_KW | {"controller": rules}))
+    (note,) = (note for note in json.loads(done.stdout)["notes"] if "raises" in note)
+    assert "peak (12:00–24:00) of 1 month, most in April 2025: from 10.0 to 40.0 kW" in note
+
+
+def test_a_replay_gives_the_longest_delay(solved, replay):
+    """Held to 40 kW, the car of 100 kWh takes an hour and a half longer."""
+    site = solved.documents["design"].site.model_dump(mode="json")
+    site |= {"charging": {"management": "share"}, "step_minutes": 1}
+    idle = dict.fromkeys(SIXTY_KW["controller"], 0) | {"limit_kw": 40, "slowest_share": 0.4}
+    log = daily_cars((12, 1, 30))
+    log.loc[3, "kwh"] = 100
+    figures = json.loads(succeeded(replay(log, site=site, pv_kw=0, controller=idle)).stdout)
+    assert figures["longest_delay_minutes"] == pytest.approx(90, abs=0.7)
+    assert "The longest delay of a driver was" in figures["notes"][-1]
 
 
 def test_a_replay_values_a_quote_at_its_price(solved, replay):

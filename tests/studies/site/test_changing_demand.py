@@ -148,6 +148,12 @@ def test_seasons_are_not_taken_for_a_change(tmp_path):
     assert "Demand has changed" not in done.remarks
 
 
+def test_a_few_last_days_are_not_taken_for_a_month(tmp_path):
+    log = pd.concat([two_years(50, 150), daily_cars((12, 1, 150), days=3, first="2027-04-01")])
+    done = study(tmp_path, log, HOURLY_FLAT, HOURLY, NOTHING_ON_OFFER)
+    assert "Since April 2026, the energy used is 50% above that average" in done.remarks
+
+
 def test_the_report_gives_the_saving_at_which_the_design_breaks_even(tmp_path):
     given = {"design": {"battery_kwh": 200, "battery_kw": 100, "price": 150_000}}
     done = study(tmp_path, daily_cars((12, 1, 100)), FLAT, LOSSLESS, NO_PV, given)

@@ -203,6 +203,14 @@ def test_cars_that_stand_idle_at_their_ports_are_scheduled():
     assert done.case["peak_kw"] == pytest.approx(13.2 / 8, rel=0.04)
 
 
+def test_no_car_is_slowed_below_the_slowest_share():
+    """Time is free here, so every car is held to half its 100 kW, and takes an hour longer."""
+    free_time = {"site": {"step_minutes": 1, "charging": {"delay_cost_per_hour": 0}}}
+    done = follow("No driver may be held up for long", NO_BATTERY, free_time)
+    assert done.case["peak_kw"] == pytest.approx(50, rel=0.01)
+    assert done.case["longest_delay_minutes"] == pytest.approx(60, abs=1.5)
+
+
 def test_a_new_site_is_billed_for_the_sessions_that_were_drawn():
     save("rate.json", ENERGY_ONLY)
     done = follow("It is not built yet", NO_BATTERY, {"inputs": {"sessions": None}})

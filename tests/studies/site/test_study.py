@@ -228,6 +228,16 @@ def test_drivers_time_counts_in_the_value_but_not_in_the_bill(tmp_path):
     assert "Drivers lose 12.0 minutes a session" in done.answer
 
 
+def test_the_longest_delay_stands_beside_the_average(tmp_path):
+    """At 80 kW, the one car of 400 kWh needs five hours for its stay of one."""
+    log = NOON_CAR.copy()
+    log.loc[10, "kwh"] = 400
+    fixed = {"grid": {"import_limit_kw": 80}, "battery": {"max_power_kw": 0}}
+    done = study(tmp_path, log, CHEAP_ENERGY, LOSSLESS, NO_PV, fixed, {"step_minutes": 1})
+    assert done.case["longest_delay_minutes"] == pytest.approx(240, abs=1)
+    assert "The longest delay was 4.0 hours." in done.answer
+
+
 def test_scheduling_alone_is_recommended_at_a_workplace(tmp_path):
     log = daily_cars((8, 8, 20), power_kw=10)
     changes = {"charging": {"management": "schedule"}, "record": {"session_power": "logged"}}

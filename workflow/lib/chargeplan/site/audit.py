@@ -104,10 +104,11 @@ def _check_cars(demand: Demand, schedule: Schedule, readings: Readings, scale_kw
         "each car's energy by its finish", hours * latest_kw.cumsum(), given_kwh, scale_kwh
     )
 
-    lost_hours = np.maximum(finished - cars.departure, started - cars.arrival).clip(min=0).sum()
+    lost_hours = np.maximum(finished - cars.departure, started - cars.arrival).clip(min=0)
     require_equal(
-        "the drivers' lost time", readings.delay_hours.sum(), lost_hours, 10 * len(started)
+        "the drivers' lost time", readings.delay_hours.sum(), lost_hours.sum(), 10 * len(started)
     )
+    require_equal("the longest delay", readings.longest_delay_hours.max(), lost_hours.max(), 10)
     gave_up = finished < steps * hours - 1e-9
     least_kwh, most_kwh = schedule.unserved_kwh[gave_up].sum(), schedule.unserved_kwh.sum()
     require_at_most("the energy not served", least_kwh, readings.unserved_kwh.sum(), scale_kwh)

@@ -32,7 +32,8 @@ class Score:
     """The design that was fitted on the whole record."""
     fitted: pd.DataFrame
     """By whole month: `bill`, `peak_kw`, `demand_charges`, `delay_hours`, `shortfall_kwh`, the
-    cost of the `equipment`, and the `gain` over today after that and the drivers' time."""
+    cost of the `equipment`, and the `gain` over today after that and the drivers' time. Also the
+    `longest_delay_hours` of one driver."""
     held_out: pd.DataFrame | None
     """The same, with each month under the design that was fitted without it."""
 
@@ -189,6 +190,7 @@ def by_month(site: Site, run: Run) -> pd.DataFrame:
         "peak_kw": run.bills["peak_kw"],
         "demand_charges": run.bills["demand"],
         "delay_hours": delay_hours,
+        "longest_delay_hours": readings.longest_delay_hours,
         "shortfall_kwh": (readings.unserved_kwh + readings.over_limit_kwh) * scale,
         "gain": before["total"] - bill - other_costs,
     }

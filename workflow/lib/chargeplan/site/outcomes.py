@@ -67,8 +67,10 @@ def delivered(site: Site, score: Score) -> Row:
         score.per_year("delay_hours"),
     )
     bill = round(score.per_year("bill"), 4)
+    longest_hours = np.maximum(*(m["longest_delay_hours"] for m in (score.months, score.fitted)))
     each: Row = {
         "delay_minutes_per_session": 60 * delay_hours / (site.sessions_per_year or 1),
+        "longest_delay_minutes": 60 * float(longest_hours[: site.year.recorded_months].max()),
         "shortfall_kwh_per_year": score.per_year("shortfall_kwh"),
         "management": score.option.management,
         "subscribed_kw": score.run.subscribed_kw,

@@ -27,6 +27,7 @@ class Readings(NamedTuple):
     drawn_kwh: Floats
     """Taken from the battery's store."""
     delay_hours: Floats
+    longest_delay_hours: Floats
     unserved_kwh: Floats
     """Of cars that gave up, and not of those still charging when the days end."""
     over_limit_kwh: Floats

@@ -4,11 +4,12 @@ import datetime as dt
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from chargeplan.errors import InputError, listing
 from chargeplan.money import Money
-from chargeplan.phrases import compared, counted
+from chargeplan.phrases import compared, counted, duration
 from chargeplan.schema import Cell
 from chargeplan.site.costs import life_kwh
 from chargeplan.site.design import Basis, Design
@@ -16,8 +17,9 @@ from chargeplan.site.options import by_month
 from chargeplan.site.outcomes import recorded_peak_kw, worst_month
 from chargeplan.site.record import Record
 from chargeplan.site.settings import Equipment, SiteDescription
-from chargeplan.site.site import Site, yearly
+from chargeplan.site.site import Run, Site, yearly
 from chargeplan.tariffs.catalogue import tariff_from
+from chargeplan.tariffs.words import hours_of
 
 _NOTABLE_KW = 0.5
 
@@ -90,7 +92,7 @@ def replay(
         )
     value = float(year.weights @ by_month(site, run)["gain"]) * site.costs.present_value_of_saving
     notes += _beside_the_study(design, site)
-    notes += _raised_peaks(before, after)
+    notes += _raised_peaks(site, run)
     by_recorded_month = (before["total"] - after["total"])[before["recorded"]]
     worst = worst_month(before, before["total"] - after["total"])
     verdict = (
@@ -105,6 +107,9 @@ def replay(
             f" {money.effect(by_recorded_month.sum())} in all, and the worst,"
             f" {_name_of(before['month'][worst])}, {money.effect(by_recorded_month[worst])}."
         )
+    longest_minutes = 60 * float(run.readings.longest_delay_hours[: year.recorded_months].max())
+    if longest_minutes:
+        verdict += f" The longest delay of a driver was {duration(longest_minutes)}."
     notes.append("Bills and savings are for a year. Peaks, delay and kWh are over the data's days.")
     figures: dict[str, Cell] = {
         "currency": money.currency,
@@ -118,6 +123,7 @@ def replay(
         "worst_month_saving": round(float(by_recorded_month[worst]), 4),
         "peak_before_kw": recorded_peak_kw(before),
         **site.service(run),
+        "longest_delay_minutes": round(longest_minutes, 4),
         "days": len(dates),
         "months_filled": len(year.filled),
     }
@@ -134,15 +140,23 @@ def _name_of(month: str) -> str:
     return pd.Period(month).strftime("%B %Y")
 
 
-def _raised_peaks(before: pd.DataFrame, after: pd.DataFrame) -> Iterator[str]:
-    rise_kw = (after["peak_kw"] - before["peak_kw"])[before["recorded"]]
-    if count := int((rise_kw >= _NOTABLE_KW).sum()):
-        most = rise_kw.idxmax()
-        yield (
-            f"The design raises the peak of {counted(count, 'month')}, most in"
-            f" {_name_of(before['month'][most])}: from {before['peak_kw'][most]:,.1f} to"
-            f" {after['peak_kw'][most]:,.1f} kW. The bills include that."
-        )
+def _raised_peaks(site: Site, run: Run) -> Iterator[str]:
+    """The month's peak, and each other that the tariff bills."""
+    recorded = site.year.usages(site.unaided_kw)[0], run.usages[0]
+    months = [usage.month for usage in recorded[0]]
+    rates = site.year.timeline.rates.demand_rates()[: len(months)]
+    for number, charge in enumerate(site.tariff.charges):
+        days = np.array([month.days_in_month if charge.is_daily else 1 for month in months])
+        before_kw, after_kw = ([each.demand_kw[number] for each in u] / days for u in recorded)
+        rise_kw = (after_kw - before_kw) * (number == 0 or rates[:, number] > 0)
+        if count := int((rise_kw >= _NOTABLE_KW).sum()):
+            most, hours = rise_kw.argmax(), hours_of(site.tariff, charge)
+            peak = ("mean daily peak" if charge.is_daily else "peak") + (hours and f" ({hours})")
+            yield (
+                f"The design raises the {peak} of {counted(count, 'month')}, most in"
+                f" {months[most].strftime('%B %Y')}: from {before_kw[most]:,.1f} to"
+                f" {after_kw[most]:,.1f} kW. The bills include that."
+            )
 
 
 def _as_priced(design: Design) -> Equipment:

@@ -84,7 +84,7 @@ _KNOBS = {
     "cheap_hours": _Knob(6, 2.5, 0.1, 24),
     "dear_hours": _Knob(3, 2.5, 0, 24),
     "margin": _Knob(0.2, 0.15, 0, 2),
-    "slowest_share": _Knob(0.2, 0.1, 0.05),
+    "slowest_share": _Knob(0.2, 0.1),
     "pace": _Knob(1, 0.1, 0, 3),
     "patience": _Knob(0, 0.2),
 }
@@ -185,6 +185,9 @@ class Fit:
         if "log_power" in knobs:
             most = math.log(self.most_power_kw / self._peak_kw)
             knobs["log_power"] = knobs["log_power"]._replace(low=min(most, -6), high=most)
+        if knob := knobs.get("slowest_share"):
+            least = self.costs.site.charging.slowest_share
+            knobs["slowest_share"] = knob._replace(start=max(knob.start, least), low=least)
         return knobs
 
     def _screens(self, option: Option, known: Sequence[Trial]) -> Iterator[list[Point]]:

@@ -57,6 +57,9 @@ class Charging(Strict):
     energy within each stay."""
     delay_cost_per_hour: NonNegative = 20
     """What an hour lost by a driver counts for in the net present value. It is not money paid."""
+    slowest_share: Annotated[float, Field(gt=0, le=1)] = 0.05
+    """Under `share`, the least share of its power that a car keeps. At 0.5 a charge takes at most
+    twice as long, unless the import limit slows it further."""
 
 
 class Equipment(Strict):

@@ -130,7 +130,7 @@ class Simulator:
             mode, cars = _UNMANAGED, Cars.none()
         months, count = len(timeline.months), len(cars.arrival)
         shapes = [timeline.rates.buy_prices.shape[:2]] * 2 + [self._billing.rate.shape]
-        readings = Readings._make(map(np.zeros, [*shapes, *[(months,)] * 5]))
+        readings = Readings._make(map(np.zeros, [*shapes, *[(months,)] * 6]))
         court = _Forecourt(
             timeline.ports,
             np.empty(count, np.intp),
@@ -578,3 +578,4 @@ def _leave(
     lost_hours = max(finish - cars.departure[car], court.started[car] - cars.arrival[car])
     if lost_hours > 1e-5:
         readings.delay_hours[month] += lost_hours
+        readings.longest_delay_hours[month] = max(readings.longest_delay_hours[month], lost_hours)

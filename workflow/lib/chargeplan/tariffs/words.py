@@ -76,6 +76,11 @@ def _when(periods: Periods, wanted: Sequence[Collection[int]]) -> str:
     return "; ".join(phrase or "at all times" for phrase in phrases)
 
 
+def hours_of(tariff: Tariff, charge: DemandCharge) -> str:
+    """When a charge counts demand, or nothing if it always does."""
+    return "" if charge.periods is None else _when(tariff.demand_periods, [charge.periods] * 12)
+
+
 def _grouped(periods: Periods, price: Callable[[pd.Period, int], str]) -> Iterator[str]:
     """Each distinct price in words, and when it applies."""
     wanted: dict[str, list[list[int]]] = {}

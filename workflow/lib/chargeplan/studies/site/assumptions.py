@@ -7,8 +7,15 @@ import pandas as pd
 from chargeplan.errors import listing
 from chargeplan.site.costs import Costs
 from chargeplan.site.settings import SiteBattery, SitePv
+from chargeplan.site.simulator import GIVES_UP_AFTER_HOURS
 from chargeplan.site.year import THIN_DAYS, most_added_demand
-from chargeplan.studies.site.findings import SiteResults, bills_of, design_of, main_settings
+from chargeplan.studies.site.findings import (
+    SiteResults,
+    bills_of,
+    design_of,
+    main_settings,
+    outcomes_of,
+)
 from chargeplan.tariffs.catalogue import tariff_from
 from chargeplan.tariffs.words import in_words
 
@@ -154,6 +161,13 @@ def _about_the_site(results: SiteResults, case: pd.Series) -> Iterator[str]:
             f"Left alone, each session draws {shape}, from its start. Managed charging is taken to"
             " need no new hardware."
         )
+        if (outcomes_of(results)["delay_hours"] > 0).any():
+            yield (
+                "A station has as many ports as it has had cars at once, and each car takes the"
+                " port that, as logged, had been free longest. A slowed car keeps its port until it"
+                " has its energy, and the next car there waits, even if another port is free. A car"
+                f" that is {GIVES_UP_AFTER_HOURS:g} hours late leaves without the rest."
+            )
     if settings.measured_at == "charger" or (
         not settings.measured_at and has_cars and case["coupling"] == "dc"
     ):

@@ -41,6 +41,11 @@ def caveats(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
     yield from _of_the_prices(results, case)
     yield from _of_changing_demand(results, case)
     yield from _of_the_record(results)
+    if case["management"] != "none":
+        yield Caveat(
+            "Managed charging needs chargers whose power can be set, a live meter reading and a"
+            " controller. Their cost is not counted, so take it off the net present value."
+        )
     if case["management"] == "schedule":
         yield Caveat(
             "Scheduling takes each car's departure and need as known when it plugs in. No car"

@@ -4,6 +4,7 @@ from functools import lru_cache
 
 import pandas as pd
 
+from chargeplan.phrases import duration
 from chargeplan.report.formatting import purchase
 from chargeplan.site.design import Design
 from chargeplan.storage import read_json
@@ -91,7 +92,7 @@ def lost_time(results: SiteResults, row: pd.Series) -> str:
     lost = f"{minutes:,.1f} minutes" if minutes >= 0.1 else "under 6 seconds"
     return (
         f"Drivers lose {lost} a session on average, which the net present value counts at {cost}"
-        " an hour."
+        f" an hour. The longest delay was {duration(row['longest_delay_minutes'])}."
     )
 
 

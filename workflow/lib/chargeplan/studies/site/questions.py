@@ -317,8 +317,9 @@ def _how_sure(results: SiteResults, case: pd.Series) -> Answers:
         sentences.append(_least_saving(results, case))
         worst = rows.loc[rows["npv_usd"].idxmin()]
         sentences.append(
-            f"With one thing changed at a time, the value runs from {money(worst['npv_usd'])} to"
-            f" {money(rows['npv_usd'].max())}. The lowest is with {change_in_words(worst)}."
+            "With demand, a price or the discount rate changed, one at a time, the value runs from"
+            f" {money(worst['npv_usd'])} to {money(rows['npv_usd'].max())}. The lowest is with"
+            f" {change_in_words(worst)}."
         )
         sentences += [
             f"With {change_in_words(row)}, the site is {row['shortfall_kwh_per_year']:,.0f} kWh a"
@@ -402,7 +403,7 @@ def _ceiling(results: SiteResults, case: pd.Series) -> Answers:
     cars = "cars scheduled" if moves_cars else "no car slowed"
     text = (
         f"With a perfect forecast and {cars}, the net present value of {subject} would be at most"
-        f" {results.money(case['ceiling_npv_usd'])}."
+        f" {results.money(case['ceiling_npv_usd'])}, on all months together."
     )
     if case["ceiling_share"] > 0:
         rival = (
@@ -415,6 +416,10 @@ def _ceiling(results: SiteResults, case: pd.Series) -> Answers:
             days = counted(int(case["days"]), "day")
             text += f"; it is sized with caution, as the record has only {days}"
         text += "."
-    if tariff_from(design_of(results).tariff).carries_surplus:
-        text += " This leaves out export credits that are carried into later months."
+    may_export = settings.pv.max_kw or settings.pv.existing_kw or settings.battery.max_power_kw != 0
+    if tariff_from(design_of(results).tariff).carries_surplus and (may_export or settings.design):
+        text += (
+            " This leaves out the tariff's credit in later months for a month that exports more"
+            " than it imports."
+        )
     yield "Could anything do better?", text

@@ -29,6 +29,7 @@ from chargeplan.studies.site.questions import answers, if_managed
 from chargeplan.tariffs.catalogue import tariff_from
 from chargeplan.tariffs.words import YEAR
 
+_LONG_DELAY_MINUTES = 60
 _SHEETS = {
     "options": "Options",
     "choices": "Tariffs and connections",
@@ -107,6 +108,8 @@ def _remedies(results: SiteResults, case: pd.Series) -> Iterator[str]:
         and managed["npv_usd"] >= case["npv_usd"] + 1
     ):
         yield f"To allow managed charging, set site.charging.management to {managed['management']}."
+    if case["management"] == "share" and case["longest_delay_minutes"] >= _LONG_DELAY_MINUTES:
+        yield "To shorten the longest delays, raise site.charging.slowest_share."
     if pd.notna(case.get("cheapest_subscription_kw")):
         yield "To size the design and the subscription together, set site.choose_capacity to true."
     if not settings.coupling:
@@ -283,9 +286,11 @@ def _delivered(results: SiteResults, case: pd.Series, before: pd.Series) -> str:
     if in_brief(case) == "no equipment" and not case["delay_hours"]:
         return f"On the site's demand, that {result}."
     if case["held_out"]:
+        use = "size" if bought(case) else "tune"
+        unknown = "demand or sunshine" if case["pv_kw"] else "demand"
         return (
-            "Simulated on months that were not used to size it, and with no forecast of demand"
-            f" or sunshine, it {result}."
+            f"Simulated on months that were not used to {use} it, and with no forecast of"
+            f" {unknown}, it {result}."
         )
     return (
         "This is untested, as the record is too short to hold any month back. Simulated on the"
@@ -315,7 +320,7 @@ def _key_figures(results: SiteResults, case: pd.Series) -> list[tuple[str, str]]
     value = f"net present value over {terms.lifetime_years} years"
     if case["held_out"]:
         value += (
-            f"; the worst and best groups of months gave {money(case['npv_low_usd'])} and"
+            f"; each group of test months alone would give from {money(case['npv_low_usd'])} to"
             f" {money(case['npv_high_usd'])}"
         )
     scored = "on unseen months" if case["held_out"] else "untested"

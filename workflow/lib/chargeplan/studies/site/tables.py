@@ -239,8 +239,8 @@ def designs(results: SiteResults) -> Table:
 def controller(results: SiteResults) -> Table:
     rows = pd.DataFrame(rules_of(design_of(results)).items(), columns=["rule", "what_to_do"])
     note = (
-        "Earlier rules come first. None needs a forecast. The names in brackets are those of the"
-        " exact settings in site/design.json."
+        "Earlier rules come first, unless a later one says otherwise. None needs a forecast. The"
+        " names in brackets are those of the exact settings in site/design.json."
     )
     return Table(
         "controller",
