@@ -74,6 +74,8 @@ def random_rules(random):
         "usual_kw": 40,
         "follows": 1,
         "endurance_hours": 0.5,
+        "knee_hours": 2,
+        "taper": 1,
     }
     highest |= {
         "cheap_hours": 12,

@@ -82,6 +82,31 @@ def test_the_limit_gives_way_below_the_knee():
     assert run.schedule.grid_kw[48:50] == pytest.approx([40, 50])
 
 
+def test_a_rush_raises_the_knee():
+    """Half an hour of 100 kW brings the two-hour mean to 100 × (1 − e^−0.25) kW."""
+    site = site_of(NOON_CAR, FLAT, LOSSLESS)
+    battery = {"usable_kwh": 1000, "power_kw": 100, "knee_kwh": 900, "rise_kw": 900}
+    run = run_on(site, limit_kw=40, knee_hours=4, **battery)
+    rush_kw = 100 * (np.exp(-0.5 / (14 * 24)) - np.exp(-0.25))
+    rise_kw = 900 * (1 - 970 / (900 + 4 * rush_kw))
+    assert run.schedule.grid_kw[48:51] == pytest.approx([40, 40, 40 + rise_kw])
+
+
+def test_a_steady_load_is_no_rush():
+    site = site_of(daily_load(dict.fromkeys(range(24), 100)), FLAT, LOSSLESS)
+    battery = {"usable_kwh": 100, "power_kw": 100, "knee_kwh": 50, "rise_kw": 50}
+    run = run_on(site, limit_kw=90, usual_kw=100, knee_hours=4, **battery)
+    assert by_hour(site, run, "grid_kw", 0)[:5] == pytest.approx([90] * 5)
+
+
+@pytest.mark.parametrize(("day", "second_window_kw"), [(6, 48), (15, 45), (30, 40)])
+def test_the_limit_gives_way_less_as_the_month_goes_by(day, second_window_kw):
+    """With 45 of 60 kWh left, the full rise would be 10 kW."""
+    site = site_of(daily_cars((12, 1, 100), first=f"2025-04-{day:02}", days=3), FLAT, LOSSLESS)
+    run = run_on(site, limit_kw=40, usable_kwh=60, power_kw=60, knee_kwh=60, rise_kw=40, taper=1)
+    assert run.schedule.grid_kw[48:50] == pytest.approx([40, second_window_kw])
+
+
 def test_sharing_counts_the_slow_charge_and_the_wait_for_the_port():
     site = site_of(
         daily_cars((12, 1, 100), (13, 1, 100), station="a"), FLAT, LOSSLESS, {"step_minutes": 1}

@@ -3,6 +3,8 @@
 import re
 from types import SimpleNamespace
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from chargeplan.studies.site.instructions import rules_of
@@ -20,6 +22,10 @@ def described(site, run, management="none"):
         tariff=site.tariff.record,
     )
     return rules_of(design)
+
+
+def numbers_in(rule):
+    return [float(number) for number in re.findall(r"\d+(?:\.\d+)?", rule)]
 
 
 def factor_in(rule):
@@ -53,3 +59,29 @@ def test_the_pace_is_described_for_the_simulators_own_interval(coupling):
     rules = described(site, run_on(site, "schedule", pace=1.1), "schedule")
     assert rules["Keeping pace"].startswith("Every 15 minutes")
     assert "average 1.10 ×" in rules["Keeping pace"]
+
+
+def test_the_stated_rules_give_each_windows_target(coupling):
+    """Followed from their words alone, on a day when every window's import is its target."""
+    site = site_of(daily_cars((12, 2, 200), first="2025-04-10"), FLAT, {"coupling": coupling})
+    battery = {"usable_kwh": 200, "power_kw": 200, "knee_kwh": 190, "rise_kw": 38}
+    run = run_on(site, limit_kw=30, usual_kw=8, follows=0.5, knee_hours=1.5, taper=0.6, **battery)
+    rules = described(site, run)
+    minutes, days, start_kw = numbers_in(rules["Mean load"])
+    _, follows, usual_kw, _ = numbers_in(rules["Busier times"])
+    hours, knee_kwh, knee_hours = numbers_in(rules["Knee"])
+    rise_kw, _, _, taper = numbers_in(rules["Giving way"])
+
+    rows = site.schedule_table(run)[:56]
+    load_kw = pd.Series([start_kw, *rows["served_kw"][:-1]])
+    slow_kw, fast_kw = (
+        load_kw.ewm(alpha=1 - np.exp(-minutes / 60 / constant), adjust=False).mean()
+        for constant in (24 * days, hours)
+    )
+    knees_kwh = knee_kwh + knee_hours * (fast_kw - slow_kw).clip(0)
+    limit_kw = 30 * (1 + follows * (slow_kw / usual_kw - 1))
+    limit_kw += (
+        rise_kw * (1 - rows["stored_kwh"].shift() / knees_kwh).clip(0) * (1 - taper * 10 / 30)
+    )
+    assert list(rows["grid_kw"][48:]) == pytest.approx(list(limit_kw[48:]), rel=1e-4)
+    assert limit_kw[55] > 1.5 * limit_kw[48]

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 MEMORY_DAYS = 14
 """The time constant of the recent mean load."""
+RUSH_HOURS = 2
+"""The time constant of the latest load. How far that is above the recent mean is the rush."""
 
 
 class Controller(NamedTuple):
@@ -25,6 +27,10 @@ class Controller(NamedTuple):
     """Below this charge the limit gives way, so that the battery is not run empty."""
     rise_kw: float = 0.0
     """How far the limit has risen when the battery is empty."""
+    knee_hours: float = 0.0
+    """The knee is higher by the energy of this long a rush."""
+    taper: float = 0.0
+    """The share of the rise that is gone by the month's end, when a higher peak serves few days."""
     endurance_hours: float = 0.0
     """The battery gives no more power than it could keep up for this long."""
     reserve_kwh: float = 0.0

@@ -141,7 +141,7 @@ class Design(Equipment):
     def _controller_suits_the_battery(self) -> Self:
         rules = self.controller
         most = dict.fromkeys(rules._fields, LARGEST) | dict.fromkeys(
-            ["slowest_share", "patience"], 1.0
+            ["taper", "slowest_share", "patience"], 1.0
         )
         most |= {"usable_kwh": self.battery_kwh, "power_kw": self.battery_kw}
         most |= dict.fromkeys(["reserve_kwh", "fill_kwh"], rules.usable_kwh)

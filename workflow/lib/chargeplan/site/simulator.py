@@ -12,7 +12,7 @@ import numpy as np
 from numba import njit
 
 from chargeplan.demand.logged import Cars
-from chargeplan.site.controller import MEMORY_DAYS, Controller
+from chargeplan.site.controller import MEMORY_DAYS, RUSH_HOURS, Controller
 from chargeplan.site.plant import Plant
 from chargeplan.site.rates import Readings
 from chargeplan.site.schedule import Schedule
@@ -189,8 +189,10 @@ def _simulate(
 
     stored_kwh, month, arrived, present = rules.usable_kwh, -1, 0, 0
     target_kw = window_kwh = window_end = hour_kwh = 0.0
-    slots_in_window, recent_kw, next_day = 0, rules.usual_kw, 0
-    fading = 1 / (24 * MEMORY_DAYS)
+    slots_in_window = next_day = 0
+    recent_kw = latest_kw = rules.usual_kw
+    recent_weight = 1 - np.exp(-slot_hours / (24 * MEMORY_DAYS))
+    latest_weight = 1 - np.exp(-slot_hours / RUSH_HOURS)
     may_rest = flows.shape[1] == 0  # steps in which nothing flows are a large part of a search
     for slot in range(len(slots.month)):
         if slot == next_day:
@@ -198,10 +200,12 @@ def _simulate(
             month, next_day = slots.month[slot], slot + billing.slots_per_day
         energy_period, demand_period = slots.energy_period[slot], slots.demand_period[slot]
         if slots_in_window == 0:
-            target_kw = _target_kw(slots, billing, rules, slot, stored_kwh, recent_kw)
+            rush_kw = max(latest_kw - recent_kw, 0.0)
+            rise_kw = _rise_kw(rules, stored_kwh, rush_kw, slots.month_gone[slot])
+            target_kw = _target_kw(slots, billing, rules, slot, recent_kw, rise_kw)
             window_kwh, window_end = 0.0, slot * slot_hours + window_hours
 
-        export_price, paced_kwh = slots.sell_price[slot], 0.0
+        export_price, paced_kwh, load_kwh = slots.sell_price[slot], 0.0, 0.0
         net_kwh = (
             readings.bought_kwh[month, energy_period] - readings.sold_kwh[month, energy_period]
         )
@@ -274,7 +278,7 @@ def _simulate(
                 served_kw += given_kwh * per_hour
                 paced_kwh -= given_kwh
 
-            recent_kw += (served_kw + building_kw) * hours * fading
+            load_kwh += (served_kw + building_kw) * hours
 
             # The battery's wish, and then what the window, the connection and its own limits allow.
             net_kw = plant.load_factor * served_kw - sun_kw
@@ -323,7 +327,8 @@ def _simulate(
         if billing.nets_hours and (slot + 1) % billing.slots_per_hour == 0:
             _meter(readings, month, energy_period, hour_kwh)
             hour_kwh = 0.0
-        recent_kw *= 1 - slot_hours * fading
+        recent_kw += recent_weight * (load_kwh * billing.slots_per_hour - recent_kw)
+        latest_kw += latest_weight * (load_kwh * billing.slots_per_hour - latest_kw)
         slots_in_window += 1
         if slots_in_window == billing.slots_per_window:
             slots_in_window = 0
@@ -374,21 +379,27 @@ def _meter_window(
 
 
 @_inlined
+def _rise_kw(rules: Controller, stored_kwh: float, rush_kw: float, month_gone: float) -> float:
+    """How far the limit gives way. Raising it a little in time is cheaper than running empty."""
+    knee_kwh = rules.knee_kwh + rules.knee_hours * rush_kw
+    if stored_kwh >= knee_kwh:
+        return 0.0
+    return rules.rise_kw * (1 - stored_kwh / knee_kwh) * (1 - rules.taper * month_gone)
+
+
+@_inlined
 def _target_kw(
     slots: Slots,
     billing: _Billing,
     rules: Controller,
     slot: int,
-    stored_kwh: float,
     recent_kw: float,
+    rise_kw: float,
 ) -> float:
     """The mean import to allow in the window that opens with this slot."""
     month, period, dearness = slots.month[slot], slots.demand_period[slot], slots.dearness[slot]
     if dearness < 0:
         return np.inf
-    rise_kw = (
-        rules.rise_kw * (1 - stored_kwh / rules.knee_kwh) if stored_kwh < rules.knee_kwh else 0.0
-    )
     limit_kw = rules.limit_kw + dearness * (rules.dear_limit_kw - rules.limit_kw)
     if rules.usual_kw > 0:
         limit_kw *= 1 + rules.follows * (recent_kw / rules.usual_kw - 1)

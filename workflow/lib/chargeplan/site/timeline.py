@@ -24,6 +24,8 @@ class Slots(NamedTuple):
     """Spans of up to a quarter of an hour, in which no rate changes. None depends on demand."""
 
     month: Indices
+    month_gone: Floats
+    """The day of the month, as a share of the month's days."""
     energy_period: Indices
     demand_period: Indices
     dearness: Floats
@@ -125,6 +127,7 @@ class Timeline:
         )
         return Slots(
             month=month.ravel(),
+            month_gone=(dates.day / dates.days_in_month).to_numpy().repeat(len(minutes)),
             energy_period=energy.ravel(),
             demand_period=demand.ravel(),
             dearness=dearness_by_month(self.tariff)[

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from chargeplan.money import Money
-from chargeplan.site.controller import MEMORY_DAYS
+from chargeplan.site.controller import MEMORY_DAYS, RUSH_HOURS
 from chargeplan.site.design import Design
 from chargeplan.site.timeline import dearness_by_month, demand_rate_by_month, slot_minutes_of
 from chargeplan.tariffs.catalogue import tariff_from
@@ -45,23 +45,13 @@ def _connection(design: Design) -> Rules:
 def _target(design: Design) -> Rules:
     if not holds_a_limit(design):
         return {}
-    tuned, tariff, rules = design.controller, tariff_from(design.tariff), {}
+    tariff, rules = tariff_from(design.tariff), {}
     rules["Limit"] = (
         f"As each {tariff.window_minutes}-minute billing window opens, take its limit from the next"
         " table (limit_kw at the lowest charge, dear_limit_kw at the highest, and in proportion"
         " between)."
     )
-    if tuned.follows >= 0.005:
-        rules["Busier times"] = (
-            f"Multiply the limit by 1 + {tuned.follows:.2f} × (L ÷ {tuned.usual_kw:,.2f} kW − 1),"
-            " where L is the served load's exponential mean, with a time constant of"
-            f" {MEMORY_DAYS} days. L starts at {tuned.usual_kw:,.2f} kW (follows, usual_kw)."
-        )
-    if tuned.knee_kwh and tuned.rise_kw >= 0.05:
-        rules["Giving way"] = (
-            f"If under {tuned.knee_kwh:,.1f} kWh is stored, add {tuned.rise_kw:,.1f} kW × (1 −"
-            f" stored ÷ {tuned.knee_kwh:,.1f} kWh) to the limit (knee_kwh, rise_kw)."
-        )
+    rules |= _moving_the_limit(design)
     rules["Target"] = (
         "Take the limit, or the month's highest window so far if that is more, since it is already"
         " paid for. In hours with a demand charge of their own, count only windows in those hours."
@@ -78,6 +68,34 @@ def _target(design: Design) -> Rules:
         "At each step, allow (target × the window's length − energy imported in it so far) ÷ the"
         " time left in it. A rule below imports more only where it must, or says so."
     )
+    return rules
+
+
+def _moving_the_limit(design: Design) -> Rules:
+    tuned, rules = design.controller, {}
+    follows, gives_way = tuned.follows >= 0.005, tuned.rise_kw >= 0.05
+    if follows or gives_way:
+        minutes = slot_minutes_of(tariff_from(design.tariff), design.site.step_minutes)
+        rules["Mean load"] = (
+            f"Every {minutes} minutes, update L, the served load's exponential mean with a time"
+            f" constant of {MEMORY_DAYS} days. It starts at {tuned.usual_kw:,.2f} kW (usual_kw)."
+        )
+    if follows:
+        rules["Busier times"] = (
+            f"Multiply the limit by 1 + {tuned.follows:.2f} × (L ÷ {tuned.usual_kw:,.2f} kW − 1)"
+            " (follows)."
+        )
+    if gives_way:
+        rules["Knee"] = (
+            f"Keep a second mean in the same way, with a time constant of {RUSH_HOURS} hours. The"
+            f" knee is {tuned.knee_kwh:,.1f} kWh, plus {tuned.knee_hours:g} h × the kW by which"
+            " that mean is above L, if it is (knee_kwh, knee_hours)."
+        )
+        rules["Giving way"] = (
+            f"If less than the knee is stored, add {tuned.rise_kw:,.1f} kW × (1 − stored ÷ knee) ×"
+            f" (1 − {tuned.taper:.2f} × the day of the month ÷ the month's days) to the limit"
+            " (rise_kw, taper)."
+        )
     return rules
 
 
