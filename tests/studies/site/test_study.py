@@ -156,6 +156,15 @@ def test_foresight_is_not_said_to_lose_where_it_gains_a_little(tmp_path):
     assert "even with perfect foresight" not in done.answer
 
 
+def test_a_battery_that_pays_only_once_it_is_tuned_is_found():
+    """Each kW above the mean load costs 998.6 $ to cut, and is worth 30 % more than that."""
+    tariff = {**FLAT, "flatdemandstructure": [[{"rate": 1.3 * 998.6 / 12 / ANNUITY}]]}
+    data = data_of(daily_load({12: 100}, days=365), tariff)
+    case = solve_case(settings_with(LOSSLESS, NO_PV), data).summary
+    best = (100 - 100 / 24) * 0.3 * 998.6
+    assert 0.7 * best < case["npv_usd"] < best
+
+
 def test_the_search_crosses_a_falling_tier(tmp_path):
     tariff = json.loads((FILES / "falling_demand.json").read_text())
     done = study(tmp_path, SPIKY, tariff, NO_PV, {"coupling": "dc"})

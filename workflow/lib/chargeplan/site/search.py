@@ -11,11 +11,10 @@ import pandas as pd
 from cmaes import CMA
 
 from chargeplan.site.controller import Controller
-from chargeplan.site.costs import Costs, deepest_share, life_kwh
+from chargeplan.site.costs import Amounts, Costs, deepest_share, life_kwh
 from chargeplan.site.settings import Equipment, Management
 from chargeplan.site.simulator import Simulator
 from chargeplan.solver.limits import Limits
-from chargeplan.solver.search import Search
 from chargeplan.vectors import Floats
 
 SHORTFALL_COST_PER_KWH = 1000.0
@@ -75,10 +74,11 @@ _KNOBS = {
     "pv": _Knob(0, 0.1),
     "limit": _Knob(0.5, 0.04, 0, 5),
     "dear_limit": _Knob(0.6, 0.25),
-    "follows": _Knob(0.5, 0.25, 0, 1.5),
-    "knee": _Knob(0.5, 0.2),
-    "rise": _Knob(0.05, 0.05, 0, 3),
-    "endurance_hours": _Knob(0.2, 0.12, 0, 5),
+    "follows": _Knob(0.8, 0.25, 0, 1.5),
+    "knee": _Knob(0.9, 0.15),
+    "rise": _Knob(0.18, 0.07, 0, 10),
+    "taper": _Knob(0.5, 0.3),
+    "endurance_hours": _Knob(0.12, 0.08, 0, 5),
     "reserve": _Knob(1, 0.12),
     "fill": _Knob(1, 0.2),
     "cheap_hours": _Knob(6, 2.5, 0.1, 24),
@@ -88,10 +88,19 @@ _KNOBS = {
     "pace": _Knob(1, 0.1, 0, 3),
     "patience": _Knob(0, 0.2),
 }
+_KNEE_HOURS = 1.0
+"""Not a knob: each further one lets the fit follow its own days more closely."""
 _LIMITS = (0.03, 0.1, 0.17, 0.25, 0.35, 0.5, 0.7, 0.9)
+_GAIN_FROM_TUNING = 0.2
+"""As a share of a battery's cost. Without it, where no untuned battery pays, the smallest would be
+the start, and the search would end on buying nothing."""
 _NO_BATTERY = {"log_power": -6.0, "log_usable": -8.0}
 _NEGLIGIBLE_SHARE = 0.005
 """A battery or array that is smaller than this share of the site's peak is not bought."""
+
+
+def _cheapest(trials: Sequence[Trial]) -> Trial:
+    return min(trials, key=lambda trial: trial.cost)
 
 
 class Fit:
@@ -131,37 +140,48 @@ class Fit:
 
     def _searched(self, option: Option, known: Sequence[Trial], limits: Limits) -> Trial:
         """Screens far-apart points, which crosses falling tiers, and then refines the best."""
-        search: Search[Trial] = Search(limits)
-        knobs = self._knobs_of(option)
+        knobs, trials = self._knobs_of(option), list[Trial]()
+        is_warm = not option.is_sized and any(trial.controller.usable_kwh for trial in known)
+        hoped_share = 0.0 if is_warm else _GAIN_FROM_TUNING
 
-        def cost_at(point: Point) -> float:
+        def trial_at(point: Point) -> Trial:
             whole = {
                 name: min(point.get(name, knob.start), knob.high) for name, knob in knobs.items()
             }
-            trial = self._try(option, whole)
-            search.keep(trial, trial.cost)
-            return trial.cost
+            trials.append(self._try(option, whole))
+            return trials[-1]
 
+        def cost_once_tuned(trial: Trial) -> float:
+            battery = Amounts.of(trial.equipment)._replace(pv_kw=0.0)
+            return trial.cost - hoped_share * self.costs.per_year_of(self.costs.listed(battery))
+
+        start: Point = {}
         for changes in self._screens(option, known):
-            centre = search.plan.point if search.plan else {}
             for change in changes:
-                if not (search.plan and limits.expired):
-                    cost_at(centre | change)
-        assert search.plan
-        if knobs:
-            is_warm = not option.is_sized and any(trial.controller.usable_kwh for trial in known)
-            self._refine(knobs, search.plan.point, cost_at, _WARM if is_warm else _COLD, limits)
+                if not (trials and limits.expired):
+                    trial_at(start | change)
+            start = min(trials, key=cost_once_tuned).point
+        screened = _cheapest(trials)
+        best = self._refined(knobs, start, trial_at, _WARM if is_warm else _COLD, limits)
+        if not best or best.cost > screened.cost:
+            best = _cheapest(trials)
         if option.battery and not option.is_sized and not limits.expired:
             # Last, as no battery is a plateau from which the search would not find its way back.
-            for point in [{}, *(trial.point for trial in known if not trial.controller.usable_kwh)]:
-                cost_at(search.plan.point | point | _NO_BATTERY)
-        return search.plan
+            points = [{}, *(trial.point for trial in known if not trial.controller.usable_kwh)]
+            best = _cheapest(
+                [best, *(trial_at(best.point | each | _NO_BATTERY) for each in points)]
+            )
+        return best
 
     def _knobs_of(self, option: Option) -> dict[str, _Knob]:
         dearness = self.simulator.timeline.slots.dearness
         holds_limit = dearness.max() >= 0 and (option.battery or option.management != "none")
         has_pv = option.pv or self.simulator.plant.existing_pv_kw > 0
         trades = option.battery and (has_pv or self._spread_per_kwh > 0)
+        tariff = self.simulator.timeline.tariff
+        is_monthly = not tariff.capacity and not any(
+            charge.is_daily or charge.look_back for charge in tariff.charges
+        )
         matters = {
             "log_power": option.battery and not option.is_sized,
             "log_usable": option.battery,
@@ -171,6 +191,7 @@ class Fit:
             "follows": holds_limit,
             "knee": holds_limit and option.battery,
             "rise": holds_limit and option.battery,
+            "taper": holds_limit and option.battery and not is_monthly,
             "endurance_hours": holds_limit and option.battery,
             "reserve": trades,
             "fill": trades and has_pv,
@@ -219,31 +240,43 @@ class Fit:
             yield [{"pv": share} for share in (0, 0.01, 0.03, 0.06, 0.12, 0.25, 0.5, 1)]
             yield [{"pv": trial.point["pv"]} for trial in known if "pv" in trial.point]
 
-    def _refine(
+    def _refined(
         self,
         knobs: Mapping[str, _Knob],
         start: Point,
-        cost_at: Callable[[Point], float],
+        trial_at: Callable[[Point], Trial],
         effort: _Effort,
         limits: Limits,
-    ) -> None:
-        """CMA-ES, which copes with the steps and plateaus of a cost that is set by peaks."""
+    ) -> Trial | None:
+        """CMA-ES, which copes with the steps and plateaus of a cost that is set by peaks.
+
+        The cheapest trial often just survives the fit's hardest days, and fails on others. So
+        this returns the middle of the last rounds, unless that is worse than their usual trial.
+        """
+        if not knobs:
+            return None
         _, spread, low, high = np.array(list(knobs.values())).T
         centre = np.array([start[name] for name in knobs])
+        middles, usual_cost = [], math.inf
         strategy = CMA(np.zeros(max(len(knobs), 2)), sigma=effort.reach, seed=self.seed)
         for _ in range(effort.trials_per_knob * len(knobs) // strategy.population_size):
             if limits.expired:
-                return
+                return None
             asked = np.array([strategy.ask() for _ in range(strategy.population_size)])
             wanted = centre + spread * asked[:, : len(knobs)]
             allowed = wanted.clip(low, high)
             costs = np.array(
-                [cost_at(dict(zip(knobs, row, strict=True))) for row in allowed.tolist()]
+                [trial_at(dict(zip(knobs, row, strict=True))).cost for row in allowed.tolist()]
             )
+            usual_cost = float(np.median(costs))
             # Trials beyond a bound are tried on it, and fined so that the search stays near.
             beyond = (((wanted - allowed) / spread) ** 2).sum(axis=1)
-            costs += beyond * (np.median(costs) - costs.min())
+            costs += beyond * (usual_cost - costs.min())
             strategy.tell(list(zip(asked, costs, strict=True)))
+            middles.append(centre + spread * strategy.mean[: len(knobs)])
+        middle = np.mean(middles[-math.ceil(len(middles) / 3) :], axis=0).clip(low, high)
+        trial = trial_at(dict(zip(knobs, middle.tolist(), strict=True)))
+        return trial if trial.cost <= usual_cost else None
 
     def controller_at(self, option: Option, point: Point) -> Controller:
         battery, peak_kw = self.costs.battery, self._peak_kw
@@ -269,7 +302,9 @@ class Fit:
             usable_kwh=usable_kwh,
             power_kw=power_kw,
             knee_kwh=point.get("knee", 0.0) * reserve_kwh,
-            rise_kw=point.get("rise", 0.0) * peak_kw,
+            rise_kw=point.get("rise", 0.0) * power_kw,
+            knee_hours=_KNEE_HOURS,
+            taper=point.get("taper", 1.0),
             endurance_hours=point.get("endurance_hours", 0.0),
             reserve_kwh=reserve_kwh,
             fill_kwh=reserve_kwh + point.get("fill", 1.0) * (usable_kwh - reserve_kwh),
