@@ -283,3 +283,29 @@ def test_a_log_and_meter_data_are_not_taken_for_each_other(read):
         )
     with pytest.raises(InputError, match=r"inputs\.load"):
         read("sessions", {"start": TIMES, "end": TIMES + TIMES.freq, "kWh": KW})
+
+
+def log_of_short_charges(count):
+    """The last sessions get 24 kWh in a quarter of an hour, in a stay of four hours."""
+    log = log_with().assign(charging_hours=1.0)
+    last = log.index[-count:]
+    log.loc[last, ["kwh", "charging_hours"]] = 24, 0.25
+    log.loc[last, "end"] += pd.Timedelta("3h")
+    return log
+
+
+def test_an_impossible_charging_time_gives_way_to_the_stay_unless_it_is_kept(read):
+    sessions = read("sessions", log_of_short_charges(1))
+    assert list(sessions["charging_hours"]) == [1] * 39 + [4]
+    assert re.search("96 kW in .*row 41. The whole stay", sessions.attrs["warnings"][0][0])
+    kept = read("sessions", log_of_short_charges(1), keep_suspect_rows=True)
+    assert kept["charging_hours"].iloc[-1] == 0.25
+    assert "96 kW on 2024-05-21 rests on one session" in kept.attrs["warnings"][1][0]
+
+
+def test_the_short_charges_of_a_fast_port_are_believed(read):
+    log = log_of_short_charges(4)
+    earlier = log[:36].copy()
+    earlier[["start", "end"]] -= pd.Timedelta("10D")
+    sessions = read("sessions", pd.concat([earlier, log]))
+    assert list(sessions["charging_hours"][-4:]) == [0.25] * 4

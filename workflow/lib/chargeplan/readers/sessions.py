@@ -9,6 +9,7 @@ from chargeplan.readers.logs.bad_rows import (
     note_lone_peak,
     refuse_meter_data,
     totals,
+    with_possible_charging_times,
     without_suspects,
 )
 from chargeplan.readers.logs.columns import RULES, LogColumns, is_log_header
@@ -49,6 +50,7 @@ def read_sessions(source: SessionSource, setting: str = "inputs.sessions") -> pd
     rows, selected = _at_station(columns, rows[_wanted(columns)[rows.index]])
     refuse_meter_data(columns, rows)
     sessions = without_suspects(columns, _usable(reading, rows).astype({"power_kw": float}), unit)
+    sessions = with_possible_charging_times(columns, sessions)
     note_lone_peak(columns, sessions)
     if clock is None:
         reading.notes.append(CLOCK_NOTE)
@@ -141,6 +143,12 @@ def _timed_rows(columns: LogColumns) -> tuple[pd.DataFrame, str | None]:
 def _wanted(columns: LogColumns) -> pd.Series:
     wanted = pd.Series(True, columns.table.cells.index)
     for header, texts in columns.source.where.items():
+        if columns.table.find(header) is None:
+            raise InputError(
+                f"{columns.table.name}: {columns.reading.setting}.where asks for a column"
+                f' "{header}", which is not among {listing(columns.table.header, 15)}. Change or'
+                " remove it."
+            )
         cells = columns.table.column(header).str.lower()
         wanted &= np.any([cells.str.contains(text.lower(), regex=False) for text in texts], axis=0)
     if not wanted.any():

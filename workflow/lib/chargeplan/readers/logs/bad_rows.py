@@ -5,6 +5,7 @@ import pandas as pd
 
 from chargeplan.calendars import HOUR
 from chargeplan.errors import InputError
+from chargeplan.phrases import counted
 from chargeplan.readers.logs.columns import LogColumns
 from chargeplan.readers.parsing.suspects import (
     LARGEST_USUAL_KW,
@@ -20,6 +21,8 @@ _FASTEST_KW = 4000
 """Megawatt charging stops at 3.75 MW."""
 _LARGEST_BATTERY_KWH = 1500
 _FASTEST_AC_KW = 43
+_SIZEABLE_KWH = 2
+"""Rounded stamps give a smaller session any power."""
 _LABEL_COLUMNS = 3
 _FEWEST_FOR_A_PATTERN = 20
 _WINDOW = pd.Timedelta(minutes=15)
@@ -132,11 +135,38 @@ def _impossible(sessions: pd.DataFrame) -> pd.Series:
     marks = (power_kw > _FASTEST_KW) | sentinels(energy_kwh)
     marks |= far_above(power_kw.mask(marks), 3, LARGEST_USUAL_KW, most)
     marks |= far_above(energy_kwh.mask(marks), 10, LARGEST_USUAL_KW, most)
-    # Rounded stamps give a short session any power, so it must also have a fair energy.
-    sizeable_kw = power_kw.mask(marks).where(energy_kwh >= 2)
+    sizeable_kw = power_kw.mask(marks).where(energy_kwh >= _SIZEABLE_KWH)
     is_far = far_above(sizeable_kw, 10, _FASTEST_AC_KW, 3)
     others_there = (~is_far).groupby(sessions["station"]).transform("sum")
     return marks | (is_far & (others_there >= _FEWEST_FOR_A_PATTERN))
+
+
+def with_possible_charging_times(columns: LogColumns, sessions: pd.DataFrame) -> pd.DataFrame:
+    """A charging time can be wrong where the stay and the energy are right, so the row is kept."""
+    energy_kwh, hours = sessions["energy_kwh"], sessions["charging_hours"]
+    stay_hours, power_kw = (sessions["end_utc"] - sessions["start_utc"]) / HOUR, energy_kwh / hours
+    by_station = power_kw.groupby(sessions["station"])
+    most_kw = (10 * by_station.transform("quantile", 0.9)).clip(lower=_FASTEST_AC_KW)
+    is_far = (power_kw > most_kw) & (energy_kwh >= _SIZEABLE_KWH)
+    # More than a few are a fast port of that station.
+    is_wrong = is_far & (is_far.groupby(sessions["station"]).transform("sum") <= 3)
+    is_wrong &= (by_station.transform("size") > _FEWEST_FOR_A_PATTERN) & (hours < stay_hours)
+    if not is_wrong.any():
+        return sessions
+    row, key = power_kw[is_wrong].idxmax(), f"{columns.reading.setting}.keep_suspect_rows"
+    finding = (
+        f"The charging time of {counted(int(is_wrong.sum()), 'session')} gives an impossible"
+        f" power, the highest being {power_kw[row]:,.0f} kW in {columns.table.place(row)}."
+    )
+    if columns.source.keep_suspect_rows:
+        columns.reading.warn(
+            f"{finding} It is kept, and may decide the result.", f"To use the stay, remove {key}."
+        )
+        return sessions
+    columns.reading.warn(
+        f"{finding} The whole stay is used in its place.", f"If it is true, set {key} to true."
+    )
+    return sessions.assign(charging_hours=hours.mask(is_wrong, stay_hours))
 
 
 def note_lone_peak(columns: LogColumns, sessions: pd.DataFrame) -> None:
@@ -149,8 +179,8 @@ def note_lone_peak(columns: LogColumns, sessions: pd.DataFrame) -> None:
     without_kw, _ = peak_of(sessions.drop(index=row))
     if peak_kw >= LONE_PEAK_RATIO * without_kw:
         columns.reading.warn(
-            f"The peak of {peak_kw:,.0f} kW rests on one session, {columns.table.place(row)}. "
-            f"Without it, the peak is {without_kw:,.0f} kW."
+            f"The peak of {peak_kw:,.0f} kW on {at:%Y-%m-%d} rests on one session,"
+            f" {columns.table.place(row)}. Without it, the peak is {without_kw:,.0f} kW."
         )
 
 
