@@ -85,3 +85,15 @@ def test_the_stated_rules_give_each_windows_target(coupling):
     )
     assert list(rows["grid_kw"][48:]) == pytest.approx(list(limit_kw[48:]), rel=1e-4)
     assert limit_kw[55] > 1.5 * limit_kw[48]
+
+
+def test_the_stated_endurance_and_efficiency_give_the_discharge(coupling):
+    site = site_of(daily_cars((12, 1, 100)), FLAT, {"coupling": coupling})
+    run = run_on(site, usable_kwh=30, power_kw=200, endurance_hours=0.4)
+    rules = described(site, run)
+    efficiency, hours = numbers_in(rules["Endurance"])
+    _, given_per_kwh = numbers_in(rules["Stored energy"])
+    assert -run.schedule.battery_kw[48] == pytest.approx(efficiency * 30 / hours)
+    assert run.schedule.stored_kwh[48] == pytest.approx(
+        30 - efficiency * 30 / hours / 4 / given_per_kwh
+    )

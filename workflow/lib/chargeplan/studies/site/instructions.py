@@ -49,7 +49,7 @@ def _target(design: Design) -> Rules:
     rules["Limit"] = (
         f"As each {tariff.window_minutes}-minute billing window opens, take its limit from the next"
         " table (limit_kw at the lowest charge, dear_limit_kw at the highest, and in proportion"
-        " between)."
+        " between). The limit and the target then hold for the whole window."
     )
     rules |= _moving_the_limit(design)
     rules["Target"] = (
@@ -93,7 +93,7 @@ def _moving_the_limit(design: Design) -> Rules:
         )
         rules["Giving way"] = (
             f"If less than the knee is stored, add {tuned.rise_kw:,.1f} kW × (1 − stored ÷ knee) ×"
-            f" (1 − {tuned.taper:.2f} × the day of the month ÷ the month's days) to the limit"
+            f" (1 − {tuned.taper:.2f} × today's day of the month ÷ its last day) to the limit"
             " (rise_kw, taper)."
         )
     return rules
@@ -143,10 +143,16 @@ def _battery(design: Design) -> Rules:
         f"Use the top {tuned.usable_kwh:,.1f} of its {design.battery_kwh:,.1f} kWh, at up to"
         f" {tuned.power_kw:,.1f} kW. “Stored” is counted within that part (usable_kwh, power_kw)."
     )
-    if tuned.endurance_hours >= 0.005:
-        rules["Battery"] += (
-            f" Discharge at no more than stored ÷ {tuned.endurance_hours:.2f} hours"
-            " (endurance_hours)."
+    battery = design.site.battery
+    rules["Stored energy"] = (
+        f"It starts full. A kWh of charging stores {battery.charge_efficiency:g} kWh, and a stored"
+        f" kWh gives {battery.discharge_efficiency:g} kWh."
+    )
+    if tuned.endurance_hours >= 0.0005:
+        hours = tuned.endurance_hours + design.site.step_minutes / 120
+        rules["Endurance"] = (
+            f"Discharge at no more than {battery.discharge_efficiency:g} × stored ÷ {hours:.4f}"
+            " hours (endurance_hours, plus half a step)."
         )
     if holds_a_limit(design):
         rules["Peaks"] = "Supply from the battery what the load needs above the allowance."
@@ -173,8 +179,9 @@ def _trading(design: Design) -> Rules:
         )
     if tuned.fill_kwh - tuned.reserve_kwh >= 0.05:
         rules["Cheap hours"] = (
-            f"At other times, if under {tuned.cheap_hours:.2f} hours of the day cost less, fill to"
-            f" {tuned.fill_kwh:,.1f} kWh from the grid (cheap_hours, fill_kwh)."
+            f"Unless the battery is to supply the load, if under {tuned.cheap_hours:.2f} hours"
+            f" of the day cost less, fill to {tuned.fill_kwh:,.1f} kWh from the grid (cheap_hours,"
+            " fill_kwh)."
         )
     if _has_pv(design):
         rules["Spare PV"] = (
