@@ -133,6 +133,24 @@ def test_a_replay_names_its_worst_month_and_a_peak_that_it_raised(replay):
     assert "raises the peak of 1 month, most in July 2025: from 10.0 to 20.0 kW" in str(figures)
 
 
+def test_a_few_days_do_not_count_as_a_month_in_the_total(replay):
+    """In April and in May, 60 kW come off the peak."""
+    done = succeeded(replay(daily_cars((12, 1, 100), days=64), **SIXTY_KW))
+    verdict = json.loads(done.stdout)["notes"][-1]
+    assert "The 2 months with a week or more of data, each taken whole, saved $3,000" in verdict
+
+
+def test_a_filter_of_the_study_that_does_not_fit_the_file_names_its_flag(replay):
+    done = replay(LOG, read_with={"sessions": {"where": {"Site": ["Depot"]}}})
+    assert 'where asks for a column "Site"' in done.stderr
+    assert "--set where= removes it" in done.stderr
+
+
+def test_a_log_given_as_a_load_is_sent_to_its_flag(replay):
+    done = replay(LOG.rename(columns={"start": "start time"}).assign(station=list("ab" * 15)))
+    assert "give it as --sessions" in done.stderr.lower()
+
+
 def test_a_replay_names_a_peak_that_it_raised_in_dear_hours_alone(replay, tmp_path):
     """The morning's 100 kW fall to 40, and the refill at noon raises the afternoon's 10 to 40."""
     periods = {"demandweekdayschedule": HALVES, "demandweekendschedule": HALVES}

@@ -1,6 +1,7 @@
 """`chargeplan replay`"""
 
 import argparse
+import re
 
 import pandas as pd
 
@@ -82,7 +83,10 @@ def _read(
         source = source_from(schema, paths, options, known)
     else:
         source = validate(schema, {**known, "path": paths}, str(options.design))
-    table = read(source)
+    try:
+        table = read(source)
+    except InputError as error:  # it may say that the file is of the other kind
+        raise InputError(re.sub(r"as inputs\.(sessions|load)\b", r"as --\1", str(error))) from None
     account = Account.of(table)
     if filters := source.model_dump(include={"select", "where"}, exclude_defaults=True):
         kept = "; ".join(f"{key} {value}" for key, value in filters.items())

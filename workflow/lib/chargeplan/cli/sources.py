@@ -49,4 +49,6 @@ def flags_for_settings() -> Iterator[None]:
         ]
         flags += [f"--{key}" for key in re.findall(r"site\.record\.(since|until)", message)]
         hint = f"\nOn the command line, that is {' and '.join(flags)}" if flags else ""
+        if "where" in keys:
+            hint += "; with no value, --set where= removes it."
         raise InputError(message + hint) from None

@@ -18,6 +18,7 @@ from chargeplan.site.outcomes import recorded_peak_kw, worst_month
 from chargeplan.site.record import Record
 from chargeplan.site.settings import Equipment, SiteDescription
 from chargeplan.site.site import Run, Site, yearly
+from chargeplan.site.year import THIN_DAYS
 from chargeplan.tariffs.catalogue import tariff_from
 from chargeplan.tariffs.words import hours_of
 
@@ -101,10 +102,10 @@ def replay(
         f" {_beside(saving, design.promised_saving_per_year, money)}. With every year like this,"
         f" the net present value is {_beside(value, design.promised_net_present_value, money)}."
     )
-    if len(by_recorded_month) > 1:
+    if len(full := by_recorded_month[before["days_with_data"] >= THIN_DAYS]) > 1:
         verdict += (
-            f" The {len(by_recorded_month)} recorded months, each taken whole,"
-            f" {money.effect(by_recorded_month.sum())} in all, and the worst,"
+            f" The {len(full)} months with a week or more of data, each taken whole,"
+            f" {money.effect(full.sum())} in all, and the worst,"
             f" {_name_of(before['month'][worst])}, {money.effect(by_recorded_month[worst])}."
         )
     longest_minutes = 60 * float(run.readings.longest_delay_hours[: year.recorded_months].max())
