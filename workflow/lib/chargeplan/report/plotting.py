@@ -68,13 +68,19 @@ def new_figure(
 
 
 def legend_below(figure: Figure, columns: int = 4) -> None:
-    """One legend for all the axes, where it covers no data."""
+    """One legend for all the axes, where it covers no data. It has fewer columns if need be."""
     entries = {
         label: handle
         for axes in figure.axes
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+    for count in range(columns, 0, -1):
+        legend = figure.legend(
+            entries.values(), entries.keys(), loc="outside lower center", ncols=count
+        )
+        if count == 1 or legend.get_window_extent().width <= figure.bbox.width:
+            return
+        legend.remove()
 
 
 def hour_axis(axes: Axes, hours: float = 24, label: bool = True) -> None:
