@@ -16,8 +16,11 @@ from tests.site.sites import settings_with, tables_of
 
 
 def study(folder, record, tariff, *changes):
+    return study_of(folder, tables_of(record, tariff), *changes)
+
+
+def study_of(folder, tables, *changes):
     settings = settings_with(*changes)
-    tables = tables_of(record, tariff)
     data = Data(tables | {"record": record_of(settings, Data(tables)).table()})
     cases = {case.name: case.parameters for case in expand_cases("site", settings)}
     rows = solve_batch(cases, case_solver("site", data), Origin({}, ""), folder / "cases")

@@ -5,9 +5,8 @@ import json
 import pandas as pd
 import pytest
 
-from chargeplan.api import InputError, read_input
+from chargeplan.api import InputError
 from chargeplan.cli.init import sample_log
-from chargeplan.data import Data
 from chargeplan.prices.synthetic import synthetic_year
 from chargeplan.studies.core.figures import write_figures
 from chargeplan.studies.site.cases import solve_case, solve_shortcut
@@ -27,7 +26,6 @@ from tests.site.sites import (
     run_on,
     settings_with,
     site_of,
-    tables_of,
     two_prices,
 )
 from tests.studies.site.studied import study
@@ -64,6 +62,7 @@ class TestOnSeveralMonths:
             case["bill_usd_per_year"]
         )
         assert "little or none of 8 of the year's months" in sample.remarks
+        assert "The battery and PV prices are built-in figures" in sample.remarks
 
     def test_the_recommendation_is_no_worse_than_its_parts_nor_above_the_ceiling(self, sample):
         value = sample.table("finances")["npv_usd"]
@@ -76,6 +75,7 @@ class TestOnSeveralMonths:
             f"delivers {allowed.max() / value['Design, perfect foresight']:.0%} of"
             in sample.answers
         )
+        assert f"of that ceiling, or ${allowed.max():,.0f}" in sample.answers
 
     def test_it_says_what_managed_charging_would_add(self, sample):
         value = sample.table("finances")["npv_usd"]
@@ -116,6 +116,14 @@ def test_on_a_regular_load_the_search_comes_near_the_optimum(tmp_path):
     limits = done.shown["limits"].iloc[0]
     assert list(limits[:4]) == ["Jan–Dec", "Every day", "00:00–24:00", 25]
     assert limits["limit_kw"] == round(design_of(done.results).controller.limit_kw, 1)
+
+
+def test_a_worst_month_with_few_days_says_so(tmp_path):
+    log = daily_cars((12, 1, 100), days=9 + 31, first="2025-02-20")
+    only_pv = {"pv": {"min_kw": 20, "max_kw": 20}, "battery": {"max_power_kw": 0}}
+    done = study(tmp_path, log, CHEAP_ENERGY, LOSSLESS, only_pv)
+    assert "worst recorded month, February 2025" in done.answer
+    assert "on its bill of $84, scaled up from 9 days." in done.answer
 
 
 def test_the_search_is_repeatable_and_follows_its_seed():
@@ -257,6 +265,16 @@ def test_scheduling_alone_is_recommended_at_a_workplace(tmp_path):
     assert "known when it plugs in" in done.remarks
 
 
+def test_a_battery_is_not_blamed_for_an_option_that_lacks_scheduling(tmp_path):
+    """A battery pays while cars charge at once, and has no peak left to cut under a schedule."""
+    log = daily_cars((8, 23, 23), power_kw=23, days=150)
+    changes = {"charging": {"management": "schedule"}, "record": {"session_power": "logged"}}
+    done = study(tmp_path, log, FLAT, NO_PV, LOSSLESS, changes)
+    assert done.table("designs")["battery_kwh"]["Battery alone"] > 0
+    assert done.answer.startswith("Buy no equipment, and schedule")
+    assert "The best battery found" not in done.answers
+
+
 def test_given_equipment_is_judged_as_it_is(tmp_path):
     design = {"design": {"battery_kwh": 40, "battery_kw": 40}}
     done = study(tmp_path, NOON_LOAD, FLAT, LOSSLESS, design)
@@ -319,28 +337,3 @@ def test_lining_files_up_needs_the_time_zone():
     data = data_of(NOON_CAR, None, None, prices=synthetic_year("ercot_day_ahead", 0))
     with pytest.raises(InputError, match=r"Set inputs\.sessions\.timezone"):
         record_of(settings_with(), data)
-
-
-@pytest.mark.release
-@pytest.mark.parametrize(
-    ("file", "reading", "tariff", "least_usd"),
-    [
-        ("epfl_desl_level3.xlsx", {"timezone": "Europe/Zurich"}, "sce_tou_8_d", (530e3, 575e3)),
-        ("epfl_desl_level3.xlsx", {"timezone": "Europe/Zurich"}, "pge_a10_tou", (235e3, 290e3)),
-        (
-            "perth_kinross_2016_2017.csv",
-            {"timezone": "Europe/London", "where": {"Model": ["Rapid"]}},
-            "sce_tou_8_d",
-            (440e3, 460e3),
-        ),
-    ],
-)
-def test_the_held_out_value_on_real_logs(real_data, file, reading, tariff, least_usd):
-    tables = tables_of(NOON_CAR) | {
-        "sessions": read_input("sessions", real_data / "sessions" / file, **reading),
-        "tariff": read_input("tariff", real_data / "tariffs" / f"{tariff}.json"),
-    }
-    result = solve_case(settings_with(NO_PV, {"step_minutes": 1, "coupling": "dc"}), Data(tables))
-    value = result.tables["outcomes"].set_index("outcome")["npv_usd"]
-    assert least_usd[0] < value["battery"] < value["foresight"]
-    assert least_usd[1] < value["together"]

@@ -62,9 +62,17 @@ def _with_demand(site: Site, score: Score, site_at: Callable[[float], Site]) -> 
 
 
 def battery_prices(site: Site, allowed: Mapping[str, Score]) -> Row:
-    """For the best option with a battery: its price, and those at which it would stop paying."""
+    """For the best option with a battery: its price, and those at which it would stop paying.
+
+    An option that lacks the recommendation's PV or management would be blamed for that too.
+    """
+    best = allowed[best_of(allowed)]
     with_battery = {
-        name: score for name, score in allowed.items() if score.run.equipment.battery_kwh
+        name: score
+        for name, score in allowed.items()
+        if score.run.equipment.battery_kwh
+        and score.option.management == best.option.management
+        and (score.option.pv or not best.run.equipment.pv_kw)
     }
     if not with_battery:
         return {}

@@ -134,14 +134,14 @@ def _of_the_prices(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
         ),
         "PV": settings.pv.cost_per_kw == default.pv.cost_per_kw and settings.pv.max_kw > 0,
     }
-    if (
-        case["currency"] != "USD"
-        and not has_price
-        and (names := [name for name, is_default in priced.items() if is_default])
-    ):
+    if not has_price and (names := [name for name, is_default in priced.items() if is_default]):
+        taken = (
+            "figures from a paper of 2022, not quotes"
+            if case["currency"] == "USD"
+            else f"US dollar figures, taken as {case['currency']} without conversion"
+        )
         yield Caveat(
-            f"The {' and '.join(names)} prices are built-in US dollar figures, taken as"
-            f" {case['currency']} without conversion.",
+            f"The {' and '.join(names)} prices are built-in {taken}.",
             "Give your own prices under site.battery and site.pv.",
         )
 

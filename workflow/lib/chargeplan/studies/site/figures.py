@@ -40,16 +40,16 @@ def options(results: SiteResults) -> Picture | None:
     finding = f"The headline's design has a net present value of {results.money(case['npv_usd'])}"
     if case["option"] == "nothing" and rows["npv_usd"].max() < 1:
         finding = "No option that was tried is worth more than it costs"
-    figure, axes = new_figure(finding, height_inches=1.7 + 0.4 * len(rows))
+    figure, axes = new_figure(finding, height_inches=1.9 + 0.4 * len(rows))
     kinds = np.select(
         [rows.index == case["option"], rows["allowed"].astype(bool) | (case["option"] == "given")],
         ["In the headline", "Compared"],
-        "Ruled out",
+        "Ruled out by the settings",
     )
     for kind, colour in {
         "In the headline": plotting.BLUE,
         "Compared": plotting.SKY,
-        "Ruled out": _NO_DATA,
+        "Ruled out by the settings": _NO_DATA,
     }.items():
         if (at := np.flatnonzero(kinds == kind)).size:
             axes.barh(at, rows["npv_usd"].iloc[at], 0.6, color=colour, label=kind)
@@ -133,7 +133,7 @@ def worst_day(results: SiteResults) -> Picture:
     day = int(before_kw.max(axis=1).argmax())
     has_battery = bool(schedule["stored_kwh"].any())
     figure, grid = new_figure(
-        f"On the worst day, {schedule['time'].iloc[day * steps]:%d %B %Y}, the peak of "
+        f"On the day of the highest peak, {schedule['time'].iloc[day * steps]:%d %B %Y}, "
         f"{before_kw[day].max():,.0f} kW becomes {after_kw[day].max():,.0f} kW",
         1 + has_battery,
         height_inches=3.6 + 1.4 * has_battery,

@@ -359,6 +359,9 @@ def change_in_words(row: pd.Series) -> str:
     )
 
 
+_NOTABLY_DEARER = 1.1
+
+
 def _break_even(results: SiteResults, case: pd.Series) -> str:
     if pd.isna(case.get("battery_option")):
         return ""
@@ -374,17 +377,14 @@ def _break_even(results: SiteResults, case: pd.Series) -> str:
             f" {price(case['battery_price_usd'])} installed."
         )
         return (
-            f"{best} It would not pay even if it were free."
+            f"{best} Even with that battery free, its design is worth no more than the advice."
             if pd.isna(useful)
             else f"{best} It would be worth buying below {price(useful)}."
         )
     text = f"The battery costs {price(case['battery_price_usd'])} installed."
     if pd.notna(useful) and not abs(useful - even) < 1:
-        text += (
-            f" Pay no more than {price(useful)}: above that, the best allowed option without a"
-            " battery is worth more."
-        )
-        if pd.notna(even):
+        text += f" Pay no more than {price(useful)}: above that, you do better without a battery."
+        if even > _NOTABLY_DEARER * useful:
             text += f" Above {price(even)}, the net present value is below zero."
     elif pd.notna(even):
         text += f" The design breaks even if it costs {price(even)}."
@@ -411,7 +411,11 @@ def _ceiling(results: SiteResults, case: pd.Series) -> Answers:
             if case["ceiling_option"] == case["option"]
             else "the best design that slows no car"
         )
-        text += f" Without a forecast, {rival} delivers {case['ceiling_share']:.0%} of that ceiling"
+        value = results.money(case["ceiling_share"] * case["ceiling_npv_usd"])
+        text += (
+            f" Without a forecast, {rival} delivers {case['ceiling_share']:.0%} of that ceiling,"
+            f" or {value}"
+        )
         if most_added_demand(int(case["days"])) and case["battery_kwh"]:
             days = counted(int(case["days"]), "day")
             text += f"; it is sized with caution, as the record has only {days}"
@@ -419,7 +423,7 @@ def _ceiling(results: SiteResults, case: pd.Series) -> Answers:
     may_export = settings.pv.max_kw or settings.pv.existing_kw or settings.battery.max_power_kw != 0
     if tariff_from(design_of(results).tariff).carries_surplus and (may_export or settings.design):
         text += (
-            " This leaves out the tariff's credit in later months for a month that exports more"
+            " Both leave out the tariff's credit in later months for a month that exports more"
             " than it imports."
         )
     yield "Could anything do better?", text

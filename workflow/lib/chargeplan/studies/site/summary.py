@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
+from chargeplan.phrases import counted
 from chargeplan.report.sections import Story, Table
 from chargeplan.report.workbook import Sheet
 from chargeplan.studies.core.tables import settings_rows
@@ -286,11 +287,12 @@ def _delivered(results: SiteResults, case: pd.Series, before: pd.Series) -> str:
     if in_brief(case) == "no equipment" and not case["delay_hours"]:
         return f"On the site's demand, that {result}."
     if case["held_out"]:
-        use = "size" if bought(case) else "tune"
-        unknown = "demand or sunshine" if case["pv_kw"] else "demand"
+        made = "Sized" if bought(case) else "Tuned"
+        unknown = "arrivals" if case["management"] == "schedule" else "demand"
+        unknown += " or sunshine" if case["pv_kw"] else ""
         return (
-            f"Simulated on months that were not used to {use} it, and with no forecast of"
-            f" {unknown}, it {result}."
+            f"{made} on some months and simulated on the others, with no forecast of {unknown},"
+            f" such a design {result}."
         )
     return (
         "This is untested, as the record is too short to hold any month back. Simulated on the"
@@ -303,9 +305,12 @@ def _worst_month(results: SiteResults, case: pd.Series) -> str:
         return ""
     money = results.money
     month, saving = pd.Period(case["worst_month"]).strftime("%B %Y"), case["worst_month_saving_usd"]
-    bill = money(bills_of(results, "before")["total"][case["worst_month"]])
+    before = bills_of(results, "before").loc[case["worst_month"]]
+    bill, days = money(before["total"]), round(before["days_with_data"])
     kind = "month" if main_settings(results).new_site else "recorded month"
     text = f"The worst {kind}, {month}, {money.effect(saving)} on its bill of {bill}"
+    if days < pd.Period(case["worst_month"]).days_in_month:
+        text += f", scaled up from {counted(days, 'day')}"
     if pd.notna(filled := case["worst_filled_saving_usd"]) and filled < saving:
         text += (
             ". Of the months that the record lacks, which are filled in, the worst"
@@ -320,7 +325,7 @@ def _key_figures(results: SiteResults, case: pd.Series) -> list[tuple[str, str]]
     value = f"net present value over {terms.lifetime_years} years"
     if case["held_out"]:
         value += (
-            f"; each group of test months alone would give from {money(case['npv_low_usd'])} to"
+            f"; tests on different months gave from {money(case['npv_low_usd'])} to"
             f" {money(case['npv_high_usd'])}"
         )
     scored = "on unseen months" if case["held_out"] else "untested"
@@ -337,7 +342,7 @@ def _key_figures(results: SiteResults, case: pd.Series) -> list[tuple[str, str]]
                 (
                     "payback of your own money, after the loan's payments"
                     if terms.loan
-                    else "payback, before interest"
+                    else "payback, after upkeep and before interest"
                 ),
             )
         )

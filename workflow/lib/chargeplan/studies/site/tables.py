@@ -188,6 +188,9 @@ def drawn_sessions(results: SiteResults) -> Table | None:
     return Table("sessions", "The drawn sessions", rows, in_report=False)
 
 
+_OWN_BILL = " The eight days' promise is measured against their own bill with nothing bought."
+
+
 def finances(results: SiteResults) -> Table:
     shown = ["capital_usd", "bill_usd_per_year", "bill_saving_usd_per_year", "upkeep_usd_per_year"]
     shown += ["npv_usd", "irr_percent", "payback_years", "cost_usd_per_kwh"]
@@ -211,7 +214,8 @@ def finances(results: SiteResults) -> Table:
         f" ahead. It and the options are scored {scored}. “Perfect foresight” knows every arrival,"
         " and cannot be built. Bills are the first year's, and capital is before any tax credit."
         " Only the net present value (NPV) counts the time that drivers lose. The cost per kWh"
-        " spreads capital, upkeep and bills over the project. A blank payback is never reached.",
+        " spreads capital, upkeep and bills over the project. A blank payback is never reached."
+        + (_OWN_BILL if "shortcut_promise" in outcomes_of(results).index else ""),
         shown=["outcome", *shown],
         is_technical=True,
     )
@@ -239,8 +243,8 @@ def designs(results: SiteResults) -> Table:
 def controller(results: SiteResults) -> Table:
     rows = pd.DataFrame(rules_of(design_of(results)).items(), columns=["rule", "what_to_do"])
     note = (
-        "Earlier rules come first, unless a later one says otherwise. None needs a forecast. The"
-        " names in brackets are those of the exact settings in site/design.json."
+        "Where two rules conflict, the earlier holds unless the later says otherwise. None needs a"
+        " forecast. The names in brackets are those of the exact settings in site/design.json."
     )
     return Table(
         "controller",
