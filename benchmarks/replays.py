@@ -78,6 +78,7 @@ def trial(sessions: pd.DataFrame, split: Split, tariff: str) -> Row:
         "tariff": tariff,
         "split": split.name,
         "held_out": site.year.is_testable,
+        "folds": site.year.folds,
         **{key: promise[key] for key in ("npv_low_usd", "npv_high_usd")},
         "peak_change": peak_change,
         **replayed.figures,
@@ -108,11 +109,15 @@ def print_summary(trials: pd.DataFrame) -> None:
     by_source = tested.groupby(
         tested["log"].str.replace(r":.*", ", single sites", regex=True), sort=False
     )
-    is_steady = tested["peak_change"].abs() <= _STEADY
+    is_steady, is_short = tested["peak_change"].abs() <= _STEADY, tested["folds"] == 2
     totals = [
         ("All of these", tested),
-        (f"… where the mean monthly peak moved by up to {_STEADY:.0%}", tested[is_steady]),
-        ("… where it moved by more", tested[~is_steady]),
+        (
+            f"… on three months or more, where the mean monthly peak moved by up to {_STEADY:.0%}",
+            tested[is_steady & ~is_short],
+        ),
+        ("… where it moved by more", tested[~is_steady & ~is_short]),
+        ("… on two months", tested[is_short]),
         ("Untested designs", untested),
     ]
     for name, group in [*by_source, *totals]:

@@ -63,6 +63,7 @@ class TestOnSeveralMonths:
         )
         assert "little or none of 8 of the year's months" in sample.remarks
         assert "The battery and PV prices are built-in figures" in sample.remarks
+        assert "only two months" not in sample.remarks
 
     def test_the_recommendation_is_no_worse_than_its_parts_nor_above_the_ceiling(self, sample):
         value = sample.table("finances")["npv_usd"]
@@ -124,6 +125,7 @@ def test_a_worst_month_with_few_days_says_so(tmp_path):
     done = study(tmp_path, log, CHEAP_ENERGY, LOSSLESS, only_pv)
     assert "worst recorded month, February 2025" in done.answer
     assert "on its bill of $84, scaled up from 9 days." in done.answer
+    assert "only two months to test on" in done.remarks
 
 
 def test_the_search_is_repeatable_and_follows_its_seed():

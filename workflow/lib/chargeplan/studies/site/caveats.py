@@ -14,6 +14,7 @@ from chargeplan.studies.site.drift import last_year_of
 from chargeplan.studies.site.findings import (
     SiteResults,
     all_bills,
+    bills_of,
     design_of,
     least_saving,
     main_settings,
@@ -40,6 +41,11 @@ def caveats(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
     yield from _of_the_service(results, case)
     yield from _of_the_prices(results, case)
     yield from _of_changing_demand(results, case)
+    if case["held_out"] and bills_of(results, "causal")["fold"].max() == 2:
+        yield Caveat(
+            "The record has only two months to test on, so each design that was tested had seen"
+            " one. The figures are rough, and a longer record may change the advice."
+        )
     yield from _of_the_record(results)
     if case["management"] != "none":
         yield Caveat(
