@@ -71,6 +71,21 @@ def test_a_long_job_gives_signs_of_life(monkeypatch):
     assert screen.getvalue() == "1 of 11 jobs done, 21 s\n1 of 11 jobs done, 61 s\n"
 
 
+@pytest.mark.parametrize(
+    ("seconds_per_job", "shown_jobs"),
+    [(1, [15, 30, 45, 60]), (2, [11, 30, 45, 60]), (60, [1, 2, 11, 60])],
+)
+def test_a_slow_machine_prints_no_more_lines(monkeypatch, seconds_per_job, shown_jobs):
+    now, screen = [0], io.StringIO()
+    monkeypatch.setattr("time.monotonic", lambda: now[0])
+    display = Display(screen)
+    for done in range(1, 61):
+        now[0] += seconds_per_job
+        display.take(f"{done} of 60 steps (1%) done")
+        display.draw()
+    assert [int(line.split()[0]) for line in screen.getvalue().splitlines()] == shown_jobs
+
+
 def test_a_terminal_gets_a_bar():
     screen = shown(["1 of 3 steps (33%) done"], is_terminal=True)
     assert f"[{'#' * 10}{'.' * 20}] 1 of 3 jobs done" in screen

@@ -22,7 +22,8 @@ _MOST_REMARKS, _MOST_ANSWERS = 8, 4
 _LAST_LINES = 20
 _BAR_WIDTH = 30
 _PLAIN_UPDATES = 4
-_SIGNS_OF_LIFE_SECONDS = (20, 60, 180, 600)
+"""Away from a terminal, each comes with its share of the jobs, or at the latest at these times."""
+_UPDATE_BY_SECONDS = (20, 60, 600)
 _STOPPED_BY_USER = ("Terminating processes on user request", "Will exit after finishing")
 
 
@@ -61,7 +62,6 @@ class Display:
         self._warnings: set[str] = set()
         self._done = self._total = self._updates = 0
         self._started = time.monotonic()
-        self._signs_of_life = list(_SIGNS_OF_LIFE_SECONDS)
 
     def take(self, line: str) -> None:
         if line.startswith(RESULTS):
@@ -74,24 +74,24 @@ class Display:
                 self._say(f"Note: {line.removeprefix(WARNING)}")
         elif progress := _PROGRESS.fullmatch(line):
             self._done, self._total = map(int, progress.groups())
-            updates = _PLAIN_UPDATES * self._done // self._total
-            if not self._has_bar and updates > self._updates:
-                self._updates = updates
-                self._say(self._progress())
+            self._update(_PLAIN_UPDATES * self._done // self._total)
 
     def draw(self) -> None:
         if self._has_bar:
             filled = _BAR_WIDTH * self._done // (self._total or 1)
             self._write(f"\r\x1b[K[{'#' * filled:.<{_BAR_WIDTH}}] {self._progress()}")
-        elif self._signs_of_life and time.monotonic() - self._started > self._signs_of_life[0]:
-            self._signs_of_life.pop(0)
-            self._say(self._progress())
+        self._update(sum(time.monotonic() - self._started > due for due in _UPDATE_BY_SECONDS))
 
     def close(self) -> None:
         if self._has_bar:
             self._write("\r\x1b[K")
         if (more := len(self._warnings) - _MOST_WARNINGS) > 0:
             self._say(f"{more} more note(s) are in the full log.")
+
+    def _update(self, number: int) -> None:
+        if not self._has_bar and number > self._updates:
+            self._updates = number
+            self._say(self._progress())
 
     def _progress(self) -> str:
         jobs = f"{self._done} of {self._total} jobs done" if self._total else "Starting"
