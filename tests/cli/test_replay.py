@@ -37,7 +37,7 @@ def solved():
 
 @pytest.fixture
 def replay(solved, tmp_path):
-    def run(record, *arguments, **changes):
+    def run(record, *arguments, as_json=True, **changes):
         design = solved.documents["design"].model_dump(mode="json")
         controller = design["controller"] | changes.pop("controller", {})
         (tmp_path / "design.json").write_text(
@@ -52,7 +52,7 @@ def replay(solved, tmp_path):
             "new.csv",
             "--out",
             "out",
-            "--json",
+            *(["--json"] if as_json else []),
             *arguments,
             cwd=tmp_path,
         )
@@ -133,6 +133,31 @@ def test_a_replay_names_its_worst_month_and_a_peak_that_it_raised(replay):
     assert "raises the peak of 1 month, most in July 2025: from 10.0 to 20.0 kW" in str(figures)
 
 
+def test_a_person_reads_the_verdict_first_and_then_each_month(replay):
+    """May: 31 × 150 kWh at 0.20 and 150 kW at 25, and then 60 kW less."""
+    lines = succeeded(replay(LATER_LOG, as_json=False, **SIXTY_KW)).stdout.splitlines()
+    assert lines[0].startswith("On the 31 days from 2025-05-01 to 2025-05-31, scaled to a year")
+    assert lines[4].split() == ["2025-05", "31", "150.0", "90.0", "$4,680", "$3,180", "$1,500"]
+
+
+@pytest.mark.parametrize(
+    ("record", "limit_kw", "failure"),
+    [
+        (daily_load({20: 150}), 80, "The import limit of 80 kW is not kept, by 300.0 kWh in all."),
+        # Each car gives up 12 hours after its hour, with 13 × 5 of its 100 kWh.
+        (daily_cars((1, 1, 100)), 5, "Cars leave without 1,050.0 kWh in all."),
+    ],
+)
+def test_a_design_that_fails_the_site_says_that_before_the_money(
+    solved, replay, record, limit_kw, failure
+):
+    site = solved.documents["design"].site.model_dump(mode="json")
+    site["grid"]["import_limit_kw"] = limit_kw
+    idle = {"pv_kw": 0, "controller": dict.fromkeys(SIXTY_KW["controller"], 0)}
+    design = idle if "start" in record else SIXTY_KW
+    assert succeeded(replay(record, as_json=False, site=site, **design)).stdout.startswith(failure)
+
+
 def test_a_few_days_do_not_count_as_a_month_in_the_total(replay):
     """In April and in May, 60 kW come off the peak."""
     done = succeeded(replay(daily_cars((12, 1, 100), days=64), **SIXTY_KW))
@@ -185,7 +210,7 @@ def test_a_replay_values_a_quote_at_its_price(solved, replay):
 def test_days_that_the_study_saw_are_counted_and_can_be_left_out(replay):
     both = pd.concat([LOG, LATER_LOG])
     run = succeeded(replay(both))
-    assert "30 of the 61 day(s) lie within the study's record" in run.stderr
+    assert "30 of the 61 days lie within the study's record" in run.stderr
     assert "--since 2025-05-01 leaves them out" in run.stderr
     figures = json.loads(succeeded(replay(both, "--since", "2025-05-01")).stdout)
     assert figures["days"] == 31

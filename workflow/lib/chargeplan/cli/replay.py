@@ -5,15 +5,16 @@ import re
 
 import pandas as pd
 
-from chargeplan.cli.output import require_folder, show
+from chargeplan.cli.output import require_folder, show, warn
 from chargeplan.cli.sources import flags_for_settings, source_from
 from chargeplan.errors import InputError
+from chargeplan.money import Money
 from chargeplan.readers.catalogue import reader_of
 from chargeplan.readers.parsing.documents import read_document
 from chargeplan.readers.tariff import record_in
 from chargeplan.schema import validate
 from chargeplan.site.design import FORMAT_VERSION, Design
-from chargeplan.site.replay import replay
+from chargeplan.site.replay import Replay, replay
 from chargeplan.site.settings import RecordSettings
 from chargeplan.storage import Account, write_csv, write_json
 
@@ -46,14 +47,34 @@ def execute(options: argparse.Namespace) -> None:
 
             weather = pv_output(weather, design.site.panel)
         replayed = replay(design, sessions, load, weather, prices, days.since, days.until)
-    notes += replayed.notes
+    notes = [*replayed.notes, *notes]
     write_csv(replayed.schedule, options.out / "schedule.csv")
     write_csv(replayed.bills, options.out / "bills.csv")
     summary = {**replayed.figures, "notes": [*notes, replayed.verdict]}
     write_json(summary, options.out / "summary.json")
-    show(summary, options.json, notes)
-    if not options.json:
-        print(f"\n{replayed.verdict}")
+    if options.json:
+        show(summary, as_json=True, notes=notes)
+        return
+    print(replayed.verdict, _months(replayed), sep="\n\n", end="\n\n", flush=True)
+    warn(notes)
+    print(f"Wrote summary.json, bills.csv and schedule.csv to {options.out}.")
+
+
+def _months(replayed: Replay) -> str:
+    bills, money = replayed.bills.query("recorded"), Money(str(replayed.figures["currency"]))
+    columns = {
+        "Month": bills["month"],
+        "Days": bills["days_with_data"],
+        "Peak before, kW": bills["peak_before_kw"],
+        "Peak after, kW": bills["peak_after_kw"],
+        "Bill before": bills["bill_before_usd"].map(money),
+        "Bill after": bills["bill_after_usd"].map(money),
+        "Saving": (bills["bill_before_usd"] - bills["bill_after_usd"]).map(money),
+    }
+    table = pd.DataFrame(columns).to_string(
+        index=False, float_format="{:,.1f}".format, formatters={"Days": "{:.0f}".format}
+    )
+    return f"Each month's bill is scaled up from its days of data to the whole month.\n{table}"
 
 
 def _read_design(options: argparse.Namespace) -> Design:

@@ -22,7 +22,8 @@ from chargeplan.site.year import THIN_DAYS
 from chargeplan.tariffs.catalogue import tariff_from
 from chargeplan.tariffs.words import hours_of
 
-_NOTABLE_KW = 0.5
+_NOTABLE_KW, _NOTABLE_KWH = 0.5, 0.05
+_DAYS_FOR_A_PEAK = 28
 
 
 @dataclass(frozen=True)
@@ -71,70 +72,111 @@ def replay(
     is_open = site.tariff.capacity and site.tariff.capacity.subscribed_kw is None
     subscribed_kw = design.subscribed_kw if is_open else None
     run = site.run(_as_priced(design), design.controller, management, subscribed_kw)
-    money = Money(description.currency or "USD")
 
-    before, after, year = site.bills_before, run.bills, site.year
-    notes += [*record.notes, *(doubt for doubt, _ in record.doubts), *record.alignment()]
+    figures, before = _figures(design, site, run), site.bills_before
+    notes = [*_beside_the_study(design, site), *_caveats(design, site, run), *notes]
+    bills = before[["month", "recorded", "days_with_data", "months_per_year"]].assign(
+        peak_before_kw=before["peak_kw"],
+        peak_after_kw=run.bills["peak_kw"],
+        bill_before_usd=before["total"],
+        bill_after_usd=run.bills["total"],
+    )
+    verdict = " ".join([*_shortfalls(site, run), *_verdict(design, site, run)])
+    return Replay(figures, site.schedule_table(run), bills.round(4), notes, verdict)
+
+
+def _saving_by_month(site: Site, run: Run) -> pd.Series:
+    return site.bills_before["total"] - run.bills["total"]
+
+
+def _net_present_value(site: Site, run: Run) -> float:
+    gain_per_year = float(site.year.weights @ by_month(site, run)["gain"])
+    return gain_per_year * site.costs.present_value_of_saving
+
+
+def _longest_delay_minutes(site: Site, run: Run) -> float:
+    return 60 * float(run.readings.longest_delay_hours[: site.year.recorded_months].max())
+
+
+def _figures(design: Design, site: Site, run: Run) -> dict[str, Cell]:
+    before, saving = site.bills_before, _saving_by_month(site, run)
+    worst = worst_month(before, saving)
+    return {
+        "currency": site.description.currency or "USD",
+        "bill_before": yearly(before),
+        "bill_after": yearly(run.bills),
+        "saving_per_year": round(yearly(before) - yearly(run.bills), 4),
+        "promised_saving_per_year": design.promised_saving_per_year,
+        "net_present_value": round(_net_present_value(site, run), 4),
+        "promised_net_present_value": design.promised_net_present_value,
+        "worst_month": before["month"][worst],
+        "worst_month_saving": round(float(saving[worst]), 4),
+        "peak_before_kw": recorded_peak_kw(before),
+        **site.service(run),
+        "longest_delay_minutes": round(_longest_delay_minutes(site, run), 4),
+        "days": len(site.record.demand.dates),
+        "months_filled": len(site.year.filled),
+    }
+
+
+def _shortfalls(site: Site, run: Run) -> Iterator[str]:
+    """A design that fails the site says so before it speaks of money."""
+    service, recorded = site.service(run), site.year.recorded_months
+    if service["over_limit_kwh"] >= _NOTABLE_KWH:
+        yield (
+            f"The import limit of {site.plant.import_limit_kw:,g} kW is not kept, by"
+            f" {service['over_limit_kwh']:,.1f} kWh in all."
+        )
+    if (unserved_kwh := run.readings.unserved_kwh[:recorded].sum()) >= _NOTABLE_KWH:
+        yield (
+            f"Cars leave without {unserved_kwh:,.1f} kWh in all. The bills below lack that energy,"
+            " but the net present value does not count it as a saving."
+        )
+
+
+def _verdict(design: Design, site: Site, run: Run) -> Iterator[str]:
+    money, dates = Money(site.description.currency or "USD"), site.record.demand.dates
+    before, saving = site.bills_before, _saving_by_month(site, run)
+    yield (
+        f"On the {counted(len(dates), 'day')} from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d},"
+        f" scaled to a year, the bill goes from {money(yearly(before))} to"
+        f" {money(yearly(run.bills))}. That saves"
+        f" {_beside(yearly(before) - yearly(run.bills), design.promised_saving_per_year, money)}."
+        " With every year like this, the net present value is"
+        f" {_beside(_net_present_value(site, run), design.promised_net_present_value, money)}."
+    )
+    if len(full := saving[before["recorded"] & (before["days_with_data"] >= THIN_DAYS)]) > 1:
+        worst = worst_month(before, saving)
+        yield (
+            f"The {len(full)} months with a week or more of data, each taken whole,"
+            f" {money.effect(full.sum())} in all, and the worst,"
+            f" {_name_of(before['month'][worst])}, {money.effect(saving[worst])}."
+        )
+    if longest_minutes := _longest_delay_minutes(site, run):
+        yield (
+            f"Drivers lost {duration(60 * site.service(run)['delay_hours'])} in all. The longest"
+            f" delay of a driver was {duration(longest_minutes)}."
+        )
+
+
+def _caveats(design: Design, site: Site, run: Run) -> Iterator[str]:
+    record, year = site.record, site.year
+    if (days := len(record.demand.dates)) < _DAYS_FOR_A_PEAK:
+        yield f"With only {counted(days, 'day')}, a month's peak and the yearly figures are rough."
+    drawn_kwh = year.per_year(run.readings.drawn_kwh)
+    lasts_kwh = life_kwh(site.description.battery, design.battery_kwh, design.controller.usable_kwh)
+    if drawn_kwh * (site.costs.battery_years - 0.5) > lasts_kwh:
+        yield f"Worked this hard, the battery lasts only {lasts_kwh / drawn_kwh:.0f} years."
+    yield from _raised_peaks(site, run)
     if len(year.filled):
-        notes.append(
+        yield (
             f"The data has little or none of {listing(year.filled.strftime('%B'))}. For the yearly "
             "bills, those are filled with recorded days under their own weather and rates."
         )
-    if management == "schedule":
-        notes.append("Each car's departure and need are taken to be known when it arrives.")
-    drawn_kwh = year.per_year(run.readings.drawn_kwh)
-    lasts_kwh = life_kwh(description.battery, design.battery_kwh, design.controller.usable_kwh)
-    if drawn_kwh * (site.costs.battery_years - 0.5) > lasts_kwh:
-        notes.append(f"Worked this hard, the battery lasts only {lasts_kwh / drawn_kwh:.0f} years.")
-    dates, saving = record.demand.dates, yearly(before) - yearly(after)
-    if len(dates) < 28:
-        notes.append(
-            f"{len(dates)} day(s) say little about a month's peak, so the yearly figures are rough."
-        )
-    value = float(year.weights @ by_month(site, run)["gain"]) * site.costs.present_value_of_saving
-    notes += _beside_the_study(design, site)
-    notes += _raised_peaks(site, run)
-    by_recorded_month = (before["total"] - after["total"])[before["recorded"]]
-    worst = worst_month(before, before["total"] - after["total"])
-    verdict = (
-        f"On the {len(dates):,} day(s) from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}, scaled to"
-        f" a year, the bill goes from {money(yearly(before))} to {money(yearly(after))}. That saves"
-        f" {_beside(saving, design.promised_saving_per_year, money)}. With every year like this,"
-        f" the net present value is {_beside(value, design.promised_net_present_value, money)}."
-    )
-    if len(full := by_recorded_month[before["days_with_data"] >= THIN_DAYS]) > 1:
-        verdict += (
-            f" The {len(full)} months with a week or more of data, each taken whole,"
-            f" {money.effect(full.sum())} in all, and the worst,"
-            f" {_name_of(before['month'][worst])}, {money.effect(by_recorded_month[worst])}."
-        )
-    longest_minutes = 60 * float(run.readings.longest_delay_hours[: year.recorded_months].max())
-    if longest_minutes:
-        verdict += f" The longest delay of a driver was {duration(longest_minutes)}."
-    notes.append("Bills and savings are for a year. Peaks, delay and kWh are over the data's days.")
-    figures: dict[str, Cell] = {
-        "currency": money.currency,
-        "bill_before": yearly(before),
-        "bill_after": yearly(after),
-        "saving_per_year": round(saving, 4),
-        "promised_saving_per_year": design.promised_saving_per_year,
-        "net_present_value": round(value, 4),
-        "promised_net_present_value": design.promised_net_present_value,
-        "worst_month": before["month"][worst],
-        "worst_month_saving": round(float(by_recorded_month[worst]), 4),
-        "peak_before_kw": recorded_peak_kw(before),
-        **site.service(run),
-        "longest_delay_minutes": round(longest_minutes, 4),
-        "days": len(dates),
-        "months_filled": len(year.filled),
-    }
-    bills = before[["month", "recorded", "days_with_data", "months_per_year"]].assign(
-        peak_before_kw=before["peak_kw"],
-        peak_after_kw=after["peak_kw"],
-        bill_before_usd=before["total"],
-        bill_after_usd=after["total"],
-    )
-    return Replay(figures, site.schedule_table(run), bills.round(4), notes, verdict)
+    if design.site.charging.management == "schedule":
+        yield "Each car's departure and need are taken to be known when it arrives."
+    yield from (doubt for doubt, _ in record.doubts)
+    yield from [*record.notes, *record.alignment()]
 
 
 def _name_of(month: str) -> str:
@@ -185,7 +227,7 @@ def _beside_the_study(design: Design, site: Site) -> Iterator[str]:
         later = then.last_day + dt.timedelta(days=1)
         remedy = f" --since {later} leaves them out." if now.last_day >= later else ""
         yield (
-            f"{seen:,} of the {len(dates):,} day(s) lie within the study's record,"
+            f"{seen:,} of the {counted(len(dates), 'day')} lie within the study's record,"
             f" {then.first_day} to {then.last_day}. A design looks better on days that it was"
             f" fitted to.{remedy}"
         )
