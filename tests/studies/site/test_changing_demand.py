@@ -158,4 +158,4 @@ def test_the_report_gives_the_saving_at_which_the_design_breaks_even(tmp_path):
     given = {"design": {"battery_kwh": 200, "battery_kw": 100, "price": 150_000}}
     done = study(tmp_path, daily_cars((12, 1, 100)), FLAT, LOSSLESS, NO_PV, given)
     least = 150_000 / ANNUITY + done.case["upkeep_usd_per_year"]
-    assert f"stays above zero while the saving is over ${least:,.0f} a year" in done.answers
+    assert f"to ${least:,.0f} a year, before the net present value is zero" in done.answers

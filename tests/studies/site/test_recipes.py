@@ -82,7 +82,7 @@ def follow(recipe, *changes):
 
 def test_every_recipe_is_followed():
     tests = Path(__file__).read_text()
-    assert len(RECIPES) == 16
+    assert len(RECIPES) == 17
     assert [name for name in RECIPES if f'"{name}"' not in tests] == []
 
 
@@ -302,7 +302,10 @@ def test_the_value_moves_with_each_driver():
     assert value["tariff", 0.75] == pytest.approx(0.75 * saving * ANNUITY - capital)
     assert value["equipment", 1.25] == pytest.approx(saving * ANNUITY - 1.25 * capital)
     assert value["discount_rate", 0.06] == pytest.approx(saving * (1 - 1.06**-20) / 0.06 - capital)
-    assert f"breaks even if it costs ${saving * ANNUITY:,.0f}" in done.answers["How sure is it?"]
+    assert (
+        f"breaks even if it costs ${saving * ANNUITY:,.0f}"
+        in done.answers["What may a battery cost?"]
+    )
 
 
 def test_a_portfolio_ranks_its_sites_and_lists_one_with_a_bad_file():

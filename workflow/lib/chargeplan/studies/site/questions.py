@@ -38,6 +38,7 @@ def answers(results: SiteResults, case: pd.Series) -> Answers:
         _managing,
         _how_sure,
         _ceiling,
+        _battery_price,
     ):
         yield from question(results, case)
 
@@ -317,9 +318,9 @@ def _how_sure(results: SiteResults, case: pd.Series) -> Answers:
         sentences.append(_least_saving(results, case))
         worst = rows.loc[rows["npv_usd"].idxmin()]
         sentences.append(
-            "With demand, a price or the discount rate changed, one at a time, the value runs from"
-            f" {money(worst['npv_usd'])} to {money(rows['npv_usd'].max())}. The lowest is with"
-            f" {change_in_words(worst)}."
+            "We also changed demand, prices and the discount rate, one at a time. The worst of"
+            f" these changes, {change_in_words(worst)}, leaves a net present value of"
+            f" {money(worst['npv_usd'])}, and the best {money(rows['npv_usd'].max())}."
         )
         sentences += [
             f"With {change_in_words(row)}, the site is {row['shortfall_kwh_per_year']:,.0f} kWh a"
@@ -327,7 +328,7 @@ def _how_sure(results: SiteResults, case: pd.Series) -> Answers:
             for _, row in rows.iterrows()
             if is_short(row)
         ]
-    if text := " ".join([*sentences, _break_even(results, case)]).strip():
+    if text := " ".join(sentences).strip():
         yield "How sure is it?", text
 
 
@@ -336,9 +337,9 @@ def _least_saving(results: SiteResults, case: pd.Series) -> str:
     if not 1 <= least < saving:
         return ""
     return (
-        "Other months bring other peaks, and so another saving. The net present value stays above"
-        f" zero while the saving is over {results.money(least)} a year, or"
-        f" {least / saving:.0%} of the {results.money(saving)} that was simulated."
+        "Other months bring other peaks, and so another saving. It can fall by"
+        f" {1 - least / saving:.0%}, to {results.money(least)} a year, before the net present value"
+        " is zero."
     )
 
 
@@ -362,9 +363,12 @@ def change_in_words(row: pd.Series) -> str:
 _NOTABLY_DEARER = 1.1
 
 
+def _battery_price(results: SiteResults, case: pd.Series) -> Answers:
+    if pd.notna(case.get("battery_option")) and not is_short(case):
+        yield "What may a battery cost?", _break_even(results, case)
+
+
 def _break_even(results: SiteResults, case: pd.Series) -> str:
-    if pd.isna(case.get("battery_option")):
-        return ""
     money, battery = results.money, options_of(results).loc[case["battery_option"]]
     even, useful = case["break_even_battery_price_usd"], case["highest_useful_battery_price_usd"]
 
