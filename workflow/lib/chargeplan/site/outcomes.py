@@ -115,6 +115,9 @@ def _spread(site: Site, score: Score) -> Row:
         "npv_high_usd": float(12 * to_value * by_fold.max()) if tested else None,
         "fitted_npv_usd": to_value * score.per_year("gain", score.fitted),
         "held_out_npv_usd": to_value * score.per_year("gain", score.held_out) if tested else None,
+        "held_out_shortfall_kwh_per_year": (
+            score.per_year("shortfall_kwh", score.held_out) if tested else None
+        ),
         "worst_month": bills["month"][worst],
         "worst_month_saving_usd": float(saving[worst]),
         "worst_filled_saving_usd": None if recorded.all() else float(saving[~recorded].min()),

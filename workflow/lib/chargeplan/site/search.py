@@ -17,8 +17,12 @@ from chargeplan.site.simulator import Simulator
 from chargeplan.solver.limits import Limits
 from chargeplan.vectors import Floats
 
-SHORTFALL_COST_PER_KWH = 1000.0
-"""Ranks a design that leaves cars short, or breaks the import limit, behind one that does not."""
+SHORTFALL_COST_PER_KWH = 1e6
+"""Ranks a design that leaves cars short, or breaks the import limit, behind one that does not.
+
+One kW too much for one minute in ten years must outweigh a kW of battery.
+"""
+_OVERWORK_COST_PER_KWH, _OVERSIZE_COST_PER_KW = 1.0, 1000.0
 
 
 class _Effort(NamedTuple):
@@ -59,6 +63,8 @@ class Trial:
     equipment: Equipment
     subscribed_kw: float | None
     cost: float
+    is_short: bool
+    """Whether cars leave short, or the import limit is not kept."""
 
 
 class _Knob(NamedTuple):
@@ -94,6 +100,8 @@ _LIMITS = (0.03, 0.1, 0.17, 0.25, 0.35, 0.5, 0.7, 0.9)
 _GAIN_FROM_TUNING = 0.2
 """As a share of a battery's cost. Without it, where no untuned battery pays, the smallest would be
 the start, and the search would end on buying nothing."""
+_SIZES, _TRIM_STEPS = ("log_power", "log_usable"), (0.08, 0.04, 0.02, 0.01, 0.005, 0.0025)
+_DUST_KWH = 1e-6
 _NO_BATTERY = {"log_power": -6.0, "log_usable": -8.0}
 _NEGLIGIBLE_SHARE = 0.005
 """A battery or array that is smaller than this share of the site's peak is not bought."""
@@ -101,6 +109,19 @@ _NEGLIGIBLE_SHARE = 0.005
 
 def _cheapest(trials: Sequence[Trial]) -> Trial:
     return min(trials, key=lambda trial: trial.cost)
+
+
+def _trimmed(best: Trial, trial_at: Callable[[Point], Trial], limits: Limits) -> Trial:
+    """CMA-ES ends well clear of a shortfall's steep cost, so shrink the battery up to its edge."""
+    for step in _TRIM_STEPS:
+        while not limits.expired:
+            smaller = _cheapest(
+                [trial_at(best.point | {size: best.point[size] - step}) for size in _SIZES]
+            )
+            if smaller.cost >= best.cost:
+                break
+            best = smaller
+    return best
 
 
 class Fit:
@@ -166,6 +187,8 @@ class Fit:
         if not best or best.cost > screened.cost:
             best = _cheapest(trials)
         if option.battery and not option.is_sized and not limits.expired:
+            if any(trial.is_short for trial in trials[-len(trials) // 4 :]):
+                best = _trimmed(best, trial_at, limits)
             # Last, as no battery is a plateau from which the search would not find its way back.
             points = [{}, *(trial.point for trial in known if not trial.controller.usable_kwh)]
             best = _cheapest(
@@ -336,16 +359,17 @@ class Fit:
             controller, pv_kw, drawn_kwh
         )
         shortfall_kwh = self._per_year @ (readings.unserved_kwh + readings.over_limit_kwh)
-        if option.is_sized:
-            lasts_kwh = life_kwh(costs.battery, equipment.battery_kwh, controller.usable_kwh)
-            shortfall_kwh += max(drawn_kwh - lasts_kwh / costs.battery_years, 0) / 1000
-        else:
-            shortfall_kwh += max(equipment.battery_kw - self.most_power_kw, 0)
         subscribed_kw = timeline.rates.subscription_kw(readings, self.weights)
         cost = self.weights @ timeline.rates.bills(readings, timeline.scale, subscribed_kw)
         cost += costs.per_year(equipment, self._per_year @ readings.delay_hours)
         cost += SHORTFALL_COST_PER_KWH * shortfall_kwh
-        return Trial(point, controller, equipment, subscribed_kw, float(cost))
+        if option.is_sized:
+            lasts_kwh = life_kwh(costs.battery, equipment.battery_kwh, controller.usable_kwh)
+            cost += _OVERWORK_COST_PER_KWH * max(drawn_kwh - lasts_kwh / costs.battery_years, 0)
+        else:
+            cost += _OVERSIZE_COST_PER_KW * max(equipment.battery_kw - self.most_power_kw, 0)
+        is_short = shortfall_kwh > _DUST_KWH
+        return Trial(point, controller, equipment, subscribed_kw, float(cost), is_short)
 
     def _pv_kw_at(self, option: Option, point: Point) -> float:
         if "pv" not in point:

@@ -6,6 +6,7 @@ The cars' rules stay in this file, as numba's cache would not notice an edit to 
 """
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -109,7 +110,13 @@ class Simulator:
 
     def roughly(self, controller: Controller, pv_kw: float, management: Management) -> Readings:
         """On merged steps and with no schedule, for a search."""
-        return self._run(self.timeline.few_steps, controller, pv_kw, management, False)[0]
+        return self._run(self._few_steps, controller, pv_kw, management, False)[0]
+
+    @cached_property
+    def _few_steps(self) -> Steps:
+        plant = self.plant
+        recorded_per_kw = min(plant.grid_efficiency / plant.load_factor, 1)
+        return self.timeline.few_steps(plant.import_limit_kw * recorded_per_kw)
 
     def in_full(
         self, controller: Controller, pv_kw: float, management: Management

@@ -80,10 +80,13 @@ class Timeline:
     def every_step(self) -> Steps:
         return self.merged(np.ones(self.sun.size, dtype=bool))
 
-    @cached_property
-    def few_steps(self) -> Steps:
-        """A tenth as many, cut only where demand jumps. The controller acts nearly the same."""
-        return self.merged(self.jumps(_CUTS_PER_SLOT))
+    def few_steps(self, whole_above_kw: float) -> Steps:
+        """A tenth as many, cut only where demand jumps. The controller acts nearly the same.
+
+        A mean would hide a minute above an import limit, so a fixed load that high keeps its steps.
+        """
+        is_high = self.demand.fixed_kw.ravel() > whole_above_kw
+        return self.merged(self.jumps(_CUTS_PER_SLOT) | is_high | np.roll(is_high, 1))
 
     def jumps(self, per_slot: int) -> Flags:
         """The steps that open a slot, and those of each slot's largest changes in demand."""

@@ -12,10 +12,12 @@ from chargeplan.site.costs import Costs
 from chargeplan.site.settings import SiteDescription
 from chargeplan.studies.site.drift import last_year_of
 from chargeplan.studies.site.findings import (
+    SHORT_KWH_PER_YEAR,
     SiteResults,
     all_bills,
     bills_of,
     design_of,
+    is_short,
     least_saving,
     main_settings,
     schedule_of,
@@ -106,6 +108,15 @@ def _of_the_service(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
         yield Caveat(
             f"Cars go without {case['unserved_kwh']:,.0f} kWh, or {share:.1%} of what the record"
             " gave them. That energy is not counted as a saving."
+        )
+    unseen_kwh = case["held_out_shortfall_kwh_per_year"]
+    if not is_short(case) and pd.notna(unseen_kwh) and unseen_kwh >= SHORT_KWH_PER_YEAR:
+        limit_kw = design_of(results).site.grid.import_limit_kw
+        yield Caveat(
+            "This design serves the whole record, but may not serve a harder day. Sized without"
+            f" some months, it was {unseen_kwh:,.1f} kWh a year short on those months"
+            + ("." if limit_kw is None else f", within {limit_kw:,g} kW of import."),
+            "For a margin, raise site.record.demand_scale above 1.",
         )
     if (
         pd.notna(life := case["battery_life_years"])

@@ -1,0 +1,53 @@
+"""A battery that is bought to keep a metered load within its connection."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.site.sites import LOSSLESS, NO_PV, daily_load
+from tests.studies.site.studied import study
+
+ENERGY_ONLY = {"energyratestructure": [[{"rate": 0.2}]]}
+
+
+def within(limit_kw, folder, load, *changes):
+    limit = {"grid": {"import_limit_kw": limit_kw}}
+    return study(folder, load, ENERGY_ONLY, LOSSLESS, NO_PV, limit, *changes)
+
+
+def by_the_minute(days, noon_kw):
+    """20 kW throughout, but for these minutes from noon on the tenth day."""
+    kw = np.full((days, 1440), 20.0)
+    kw[9, 720 : 720 + len(noon_kw)] = noon_kw
+    times = pd.date_range("2025-01-01", periods=kw.size, freq="min")
+    return pd.DataFrame({"time": times, "kw": kw.ravel()})
+
+
+@pytest.mark.parametrize("limit_kw", [20, 60, 90])
+def test_the_battery_is_no_larger_than_the_limit_needs(tmp_path, limit_kw):
+    done = within(limit_kw, tmp_path, daily_load({12: 100}, days=200))
+    assert list(done.case[["battery_kw", "battery_kwh"]]) == pytest.approx(
+        [100 - limit_kw] * 2, rel=0.005
+    )
+    assert done.case["shortfall_kwh_per_year"] == 0
+    assert "harder day" not in done.remarks
+
+
+@pytest.mark.parametrize(
+    "noon_kw", [[60] * 7 + [100] + [60] * 7, 100 - 2 * abs(np.arange(-7, 8))], ids=["jump", "ramp"]
+)
+def test_a_single_minute_sets_the_power(tmp_path, noon_kw):
+    done = within(80, tmp_path, by_the_minute(200, noon_kw), {"step_minutes": 1})
+    assert done.case["battery_kw"] == pytest.approx(20, rel=0.005)
+    assert done.case["over_limit_kwh"] == 0
+    assert done.answer.startswith("Buy a battery")
+
+
+def test_a_limit_that_is_broken_on_unseen_months_is_said_beside_the_answer(tmp_path):
+    """Without its month, the battery has 40 kW, and the day of 130 kW lacks 30 for an hour."""
+    load = daily_load({12: 100}, days=365)
+    load.loc[load["time"] == "2025-07-09 12:00", "kw"] = 130
+    done = within(60, tmp_path, load)
+    assert done.case["battery_kw"] == pytest.approx(70, rel=0.005)
+    assert done.case["held_out_shortfall_kwh_per_year"] == pytest.approx(30, abs=0.2)
+    assert "kWh a year short on those months, within 60 kW of import." in done.remarks
