@@ -120,6 +120,27 @@ def test_the_ceilings_cells_last_until_they_are_replaced(replacement, multiple):
     assert foresight.equipment.battery_kwh == pytest.approx(multiple * (100 - 100 / 24), rel=0.02)
 
 
+@pytest.mark.parametrize(
+    ("kw_by_hour", "limit_kw"),
+    [
+        ({6: 145, 8: 151, 9: 151}, 89),
+        ({8: 106, 15: 73, 16: 71, 17: 71, 18: 71}, 61),
+        ({12: 100}, 30),
+    ],
+)
+def test_the_ceiling_under_an_import_limit_is_near_the_cost_of_keeping_it(kw_by_hour, limit_kw):
+    """With one price a battery only costs, and the least that keeps the limit is the best."""
+    energy_only = {"energyratestructure": [[{"rate": 0.2}]]}
+    limit = {"grid": {"import_limit_kw": limit_kw}}
+    site = site_of(daily_load(kw_by_hour, days=200), energy_only, NO_PV, limit)
+    best = score_options(site, {"": Option(battery=True)}, Limits(), hold_out=False)[""]
+    foresight = best_with_foresight(site, best.run, False, Limits(1e-3))
+    assert foresight.bill_per_year >= 0.999 * 0.2 * 365 * sum(kw_by_hour.values())
+    most = yearly(site.bills_before) - foresight.bill_per_year
+    most -= site.costs.per_year(foresight.equipment)
+    assert best.per_year("gain") <= most <= 0.9 * best.per_year("gain")
+
+
 @pytest.mark.parametrize("drawn_kwh", [0, 3e5, 1e6, 1e7])
 def test_the_capacity_is_the_least_that_lasts(drawn_kwh):
     battery = settings_with().battery

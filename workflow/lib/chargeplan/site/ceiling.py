@@ -60,7 +60,7 @@ def best_with_foresight(
         if not (solved := _decompose(site, months, Master(site, terms, given), sizes, limits)):
             break
         equipment, bound, answers = solved
-        if sum(map(MonthLp.over_limit_kwh, months, answers)) > 0.01:
+        if start.falls_short and sum(map(MonthLp.over_limit_kwh, months, answers)) > 0.01:
             break
         by_month, recorded = list(map(MonthLp.usage, months, answers)), site.year.recorded_months
         usages = [run for run in (by_month[:recorded], by_month[recorded:]) if run]
@@ -107,29 +107,43 @@ def _decompose(
     before, peak_kw = yearly(site.bills_before), float(site.unaided_kw.max())
     scales = np.array([peak_kw, peak_kw, site.description.pv.max_kw])
     links = np.column_stack([np.tile(sizes, (len(months), 1)), np.zeros(master.peak_prices.shape)])
-    wear_price, best_cost, proposal, result = 0.0, math.inf, None, None
-    equipment: Equipment | None = None
-    for _ in range(_MOST_ROUNDS):
+
+    def ask(links: Floats, wear_price: float, peak_prices: Floats) -> list[Answer] | None:
         answers = []
-        # A first round with peaks free puts a floor under each month, which bounds the master.
-        peak_prices = master.peak_prices * (proposal is not None)
         for month, asked, prices in zip(months, links, peak_prices, strict=True):
             if not (answer := month.answer(asked, wear_price, prices, limits)):
-                return result
+                return None
             answers.append(answer)
         master.add_cuts(answers, wear_price)
-        if proposal is None or (cost := master.cost_of(proposal, answers, wear_price)) < best_cost:
-            best_cost, sizes, best = math.inf if proposal is None else cost, links[0, :3], answers
-            equipment = master.equipment_of(proposal) if proposal else None
+        return answers
+
+    # A first round with peaks free puts a floor under each month, which bounds the master.
+    if not (best := ask(links, 0.0, 0 * master.peak_prices)):
+        return None
+    best_cost, best_price, checked_bound = math.inf, 0.0, -math.inf
+    equipment: Equipment | None = None
+    for _ in range(_MOST_ROUNDS):
         if not (anywhere := master.solve(0, np.inf)):
             return None
-        result = equipment or master.equipment_of(anywhere), anywhere.objective, best
         tolerance = limits.gap * max(before - anywhere.objective, 0.01 * abs(before))
-        if best_cost - anywhere.objective <= tolerance:
+        if anywhere.objective - checked_bound <= tolerance:
             break
+        if checked_bound > -math.inf:
+            best_cost, checked_bound = math.inf, -math.inf
+        if best_cost - anywhere.objective <= tolerance:
+            price = master.price_to_check(anywhere, best, best_price, tolerance)
+            if price is None or not ask(master.links_of(anywhere), price, master.peak_prices):
+                break
+            checked_bound = anywhere.objective
+            continue
         reach = _TRUSTED_SHARE * (sizes + scales / 5)
         nearby = master.solve(sizes - reach, sizes + reach)
         # A fixed cost can make the best design nearby a poor one.
         proposal = nearby if nearby and nearby.objective < best_cost - tolerance / 4 else anywhere
-        links, wear_price = master.links_of(proposal), master.wear_price_of(proposal)
-    return result
+        links, price = master.links_of(proposal), master.wear_price_of(proposal)
+        if not (answers := ask(links, price, master.peak_prices)):
+            break
+        if (cost := master.cost_of(proposal, answers, price)) < best_cost:
+            best_cost, best_price, sizes, best = cost, price, links[0, :3], answers
+            equipment = master.equipment_of(proposal)
+    return equipment or master.equipment_of(anywhere), anywhere.objective, best

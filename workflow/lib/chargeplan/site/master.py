@@ -81,7 +81,8 @@ class Master:
         life: list[Term] = [(1, self._drawn), (-cycles, shares)] if points else []
         self._life = program.add_rows("life", 1, *life, upper=0)
         self._cycles, self._last_drawn_kwh = cycles, 0.0
-        self._first_wear_price = costs.per_year_of(listed[0]) / cycles.min() if points else 0.0
+        self._usual_wear_price = costs.per_year_of(listed[0]) / cycles.min() if points else 0.0
+        self._first_wear_price = self._usual_wear_price
         """Until a cut has a price for wear, the life row cannot bind and its dual is zero."""
 
     def _add_bills(self, site: Site, terms: Sequence[MonthTerms]) -> None:
@@ -170,6 +171,20 @@ class Master:
         if self._wears_out_unpriced(run):
             return self._first_wear_price
         return max(-run.row_duals[self._life].item(), 0.0)
+
+    def price_to_check(
+        self, run: SolverRun, answers: Sequence[Answer], wear_price: float, tolerance: float
+    ) -> float | None:
+        """Another price for wear, if the answers work the battery more or less than `run` hopes.
+
+        A cut shows a month's cost only at its own price, and the master can be stuck on that.
+        """
+        drawn_kwh = sum(answer.drawn_kwh for answer in answers)
+        if wear_price * (run.values[self._drawn].sum() - drawn_kwh) > tolerance:
+            return 0.0
+        higher = max(2 * wear_price, self._usual_wear_price)
+        lasts_kwh = float(self._cycles @ run.values[self._shares]) if len(self._cycles) else np.inf
+        return higher if higher * (drawn_kwh - lasts_kwh) > tolerance else None
 
     def _wears_out_unpriced(self, run: SolverRun) -> bool:
         """Whether the last answers would wear this battery out, and no cut can show that yet."""

@@ -44,6 +44,12 @@ class Run:
         return subscription_in(self.bills)
 
     @property
+    def falls_short(self) -> bool:
+        """Whether a car is held up or goes without, or the import limit is not kept."""
+        readings = self.readings
+        return bool((readings.delay_hours + readings.unserved_kwh + readings.over_limit_kwh).any())
+
+    @property
     def schedule(self) -> Schedule:
         """Made again when asked for, as keeping every option's would take gigabytes."""
         return self.simulate()[1]

@@ -149,11 +149,10 @@ def _banked_per_year(site: Site, score: Score) -> float:
 
 def _bound(site: Site, foresight: Foresight | None, score: Score) -> float | None:
     """The least yearly cost of any design of this kind, where the ceiling covers the kind."""
-    holds_back = score.run.readings.delay_hours.any() or score.per_year("shortfall_kwh") > 0
     if (
         not foresight
         or not foresight.is_ceiling
-        or holds_back
+        or score.run.falls_short
         or score.option.management == "share"
     ):
         return None
