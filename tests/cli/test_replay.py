@@ -143,7 +143,12 @@ def test_a_person_reads_the_verdict_first_and_then_each_month(replay):
 @pytest.mark.parametrize(
     ("record", "limit_kw", "failure"),
     [
-        (daily_load({20: 150}), 80, "The import limit of 80 kW is not kept, by 300.0 kWh in all."),
+        (
+            daily_load({20: 150}),
+            80,
+            "The import limit of 80 kW is not kept, on 30 days and by 300.0 kWh in all."
+            " The site draws up to 90.0 kW, first on 2025-04-01 at 20:00.",
+        ),
         # Each car gives up 12 hours after its hour, with 13 × 5 of its 100 kWh.
         (daily_cars((1, 1, 100)), 5, "Cars leave without 1,050.0 kWh in all."),
     ],
@@ -156,6 +161,16 @@ def test_a_design_that_fails_the_site_says_that_before_the_money(
     idle = {"pv_kw": 0, "controller": dict.fromkeys(SIXTY_KW["controller"], 0)}
     design = idle if "start" in record else SIXTY_KW
     assert succeeded(replay(record, as_json=False, site=site, **design)).stdout.startswith(failure)
+
+
+def test_a_value_that_counts_on_a_worn_out_battery_is_said_to_be_too_high(solved, replay):
+    """One whole cycle a day uses up 2,920 in eight years."""
+    site = solved.documents["design"].site.model_dump(mode="json")
+    site["battery"]["cycle_life"] = [
+        {"depth_of_discharge": depth, "cycles": 2920} for depth in (0.1, 1)
+    ]
+    verdict = succeeded(replay(LATER_LOG, as_json=False, site=site, **SIXTY_KW)).stdout
+    assert "for 20 years. Worked this hard, the battery lasts only 8 years." in verdict
 
 
 def test_a_few_days_do_not_count_as_a_month_in_the_total(replay):

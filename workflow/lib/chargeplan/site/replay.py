@@ -22,7 +22,7 @@ from chargeplan.site.year import THIN_DAYS
 from chargeplan.tariffs.catalogue import tariff_from
 from chargeplan.tariffs.words import hours_of
 
-_NOTABLE_KW, _NOTABLE_KWH = 0.5, 0.05
+_NOTABLE_KW, _NOTABLE_KWH, _DUST_KW = 0.5, 0.05, 1e-4
 _DAYS_FOR_A_PEAK = 28
 
 
@@ -123,9 +123,13 @@ def _shortfalls(site: Site, run: Run) -> Iterator[str]:
     """A design that fails the site says so before it speaks of money."""
     service, recorded = site.service(run), site.year.recorded_months
     if service["over_limit_kwh"] >= _NOTABLE_KWH:
+        grid_kw = site.schedule_table(run).set_index("timestamp")["grid_kw"]
+        over_kw = grid_kw[grid_kw > site.plant.import_limit_kw + _DUST_KW]
         yield (
-            f"The import limit of {site.plant.import_limit_kw:,g} kW is not kept, by"
-            f" {service['over_limit_kwh']:,.1f} kWh in all."
+            f"The import limit of {site.plant.import_limit_kw:,g} kW is not kept, on"
+            f" {counted(pd.DatetimeIndex(over_kw.index).normalize().nunique(), 'day')} and by"
+            f" {service['over_limit_kwh']:,.1f} kWh in all. The site draws up to"
+            f" {over_kw.max():,.1f} kW, first on {over_kw.idxmax():%Y-%m-%d at %H:%M}."
         )
     if (unserved_kwh := run.readings.unserved_kwh[:recorded].sum()) >= _NOTABLE_KWH:
         yield (
@@ -145,6 +149,13 @@ def _verdict(design: Design, site: Site, run: Run) -> Iterator[str]:
         " With every year like this, the net present value is"
         f" {_beside(_net_present_value(site, run), design.promised_net_present_value, money)}."
     )
+    drawn_kwh, years = site.year.per_year(run.readings.drawn_kwh), site.costs.battery_years
+    lasts_kwh = life_kwh(site.description.battery, design.battery_kwh, design.controller.usable_kwh)
+    if drawn_kwh * (years - 0.5) > lasts_kwh:
+        yield (
+            f"That is too high, as it counts on the battery for {years} years. Worked this hard,"
+            f" the battery lasts only {lasts_kwh / drawn_kwh:.0f} years."
+        )
     if len(full := saving[before["recorded"] & (before["days_with_data"] >= THIN_DAYS)]) > 1:
         worst = worst_month(before, saving)
         yield (
@@ -163,10 +174,6 @@ def _caveats(design: Design, site: Site, run: Run) -> Iterator[str]:
     record, year = site.record, site.year
     if (days := len(record.demand.dates)) < _DAYS_FOR_A_PEAK:
         yield f"With only {counted(days, 'day')}, a month's peak and the yearly figures are rough."
-    drawn_kwh = year.per_year(run.readings.drawn_kwh)
-    lasts_kwh = life_kwh(site.description.battery, design.battery_kwh, design.controller.usable_kwh)
-    if drawn_kwh * (site.costs.battery_years - 0.5) > lasts_kwh:
-        yield f"Worked this hard, the battery lasts only {lasts_kwh / drawn_kwh:.0f} years."
     yield from _raised_peaks(site, run)
     if len(year.filled):
         yield (
