@@ -50,4 +50,32 @@ def test_a_limit_that_is_broken_on_unseen_months_is_said_beside_the_answer(tmp_p
     done = within(60, tmp_path, load)
     assert done.case["battery_kw"] == pytest.approx(70, rel=0.005)
     assert done.case["held_out_shortfall_kwh_per_year"] == pytest.approx(30, abs=0.2)
-    assert "kWh a year short on those months, within 60 kW of import." in done.remarks
+    assert "kWh a year short of what it needs under the 60 kW import limit in those" in done.remarks
+
+
+@pytest.fixture(scope="module")
+def forced(tmp_path_factory):
+    """Four months, so each test sees under 120 days and buys a larger battery out of caution."""
+    tariff = ENERGY_ONLY | {"flatdemandstructure": [[{"rate": 1}]]}
+    quotes = {
+        "dearer": {"design": {"battery_kwh": 41, "battery_kw": 41, "price": 44_000}},
+        "small": {"design": {"battery_kwh": 30, "battery_kw": 30, "price": 1000}},
+    }
+    changes = {"grid": {"import_limit_kw": 60}, "cases": quotes}
+    load = daily_load({12: 100}, days=122)
+    return study(tmp_path_factory.mktemp("forced"), load, tariff, LOSSLESS, NO_PV, changes)
+
+
+def test_the_saving_of_a_forced_battery_is_that_of_its_bills(forced):
+    """40 kW come off each month's peak."""
+    assert forced.case["battery_kw"] == pytest.approx(40, rel=0.02)
+    assert forced.case["bill_saving_usd_per_year"] == pytest.approx(12 * 40, rel=0.15)
+    assert forced.case["worst_month_saving_usd"] > 0
+
+
+def test_a_quote_that_is_dearer_or_too_small_is_refused(forced):
+    assert "No, the answer above is better. The quote is for a battery of 41 kWh" in forced.answers
+    assert (
+        "No. With a battery of 30 kWh and 30 kW, the site is 3,650.0 kWh a year short of what it"
+        " needs under the 60 kW import limit."
+    ) in forced.answers

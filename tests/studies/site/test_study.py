@@ -339,3 +339,15 @@ def test_lining_files_up_needs_the_time_zone():
     data = data_of(NOON_CAR, None, None, prices=synthetic_year("ercot_day_ahead", 0))
     with pytest.raises(InputError, match=r"Set inputs\.sessions\.timezone"):
         record_of(settings_with(), data)
+
+
+def test_the_same_equipment_at_a_higher_price_is_no_good_offer(tmp_path):
+    """Each test's design has seen one month, and is sized with more caution than the answer."""
+    load = daily_load({12: 100}, days=61)
+    best = study(tmp_path / "best", load, FLAT, LOSSLESS, NO_PV).case
+    quote = best[["battery_kwh", "battery_kw"]].to_dict() | {"price": best["capital_usd"] + 1000}
+    cases = {"cases": {"same": {"design": quote}}}
+    done = study(tmp_path / "quote", load, FLAT, LOSSLESS, NO_PV, cases)
+    assert done.results.case("same")["npv_usd"] > best["npv_usd"]
+    assert "It is not clearly better than the answer above." in done.answers
+    assert "On the whole record, though, it is worth $" in done.answers

@@ -122,13 +122,15 @@ def _decompose(
         return None
     best_cost, best_price, checked_bound = math.inf, 0.0, -math.inf
     equipment: Equipment | None = None
+    result = None
     for _ in range(_MOST_ROUNDS):
         if not (anywhere := master.solve(0, np.inf)):
             return None
+        result = equipment or master.equipment_of(anywhere), anywhere.objective, best
         tolerance = limits.gap * max(before - anywhere.objective, 0.01 * abs(before))
         if anywhere.objective - checked_bound <= tolerance:
             break
-        if checked_bound > -math.inf:
+        if checked_bound > -math.inf:  # the check raised the bound, so the best cost was too low
             best_cost, checked_bound = math.inf, -math.inf
         if best_cost - anywhere.objective <= tolerance:
             price = master.price_to_check(anywhere, best, best_price, tolerance)
@@ -146,4 +148,4 @@ def _decompose(
         if (cost := master.cost_of(proposal, answers, price)) < best_cost:
             best_cost, best_price, sizes, best = cost, price, links[0, :3], answers
             equipment = master.equipment_of(proposal)
-    return equipment or master.equipment_of(anywhere), anywhere.objective, best
+    return result

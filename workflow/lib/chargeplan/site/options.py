@@ -38,20 +38,31 @@ class Score:
     """The same, with each month under the design that was fitted without it."""
 
     @cached_property
-    def months(self) -> pd.DataFrame:
-        """What is reported: as held out, with each `bill` paying for its fold's other sizes.
+    def unseen(self) -> pd.DataFrame | None:
+        """As held out, with each bill moved to what the sizes to be bought would have given.
 
-        By luck the folds' designs can beat the one to be bought. That is taken off every month.
+        At the best size, a little more equipment saves what it costs. Equipment that is forced on
+        the site, as by an import limit, saves no more for its cost than the rest of it does.
         """
         if self.held_out is None:
-            return self.fitted
-        luck = (
-            max(self.per_year("gain", self.held_out) - self.per_year("gain", self.fitted), 0) / 12
-        )
+            return None
+        cost, gain = (self.per_year(column, self.fitted) for column in ("equipment", "gain"))
+        saved_per_cost = float(np.clip(1 + gain / cost, 0, 1)) if cost > 0 else 1.0
         dearer_by = self.held_out["equipment"] - self.fitted["equipment"]
         return self.held_out.assign(
-            gain=self.held_out["gain"] - luck,
-            bill=self.held_out["bill"] + dearer_by + luck,
+            bill=self.held_out["bill"] + saved_per_cost * dearer_by,
+            gain=self.held_out["gain"] + (1 - saved_per_cost) * dearer_by,
+        )
+
+    @cached_property
+    def months(self) -> pd.DataFrame:
+        """What is reported. Luck by which the folds' designs beat the one to buy is taken off."""
+        if self.unseen is None:
+            return self.fitted
+        luck = max(self.per_year("gain", self.unseen) - self.per_year("gain", self.fitted), 0) / 12
+        return self.unseen.assign(
+            gain=self.unseen["gain"] - luck,
+            bill=self.unseen["bill"] + luck,
             shortfall_kwh=self.fitted["shortfall_kwh"],
         )
 

@@ -114,7 +114,7 @@ def _spread(site: Site, score: Score) -> Row:
         "npv_low_usd": float(12 * to_value * by_fold.min()) if tested else None,
         "npv_high_usd": float(12 * to_value * by_fold.max()) if tested else None,
         "fitted_npv_usd": to_value * score.per_year("gain", score.fitted),
-        "held_out_npv_usd": to_value * score.per_year("gain", score.held_out) if tested else None,
+        "held_out_npv_usd": to_value * score.per_year("gain", score.unseen) if tested else None,
         "held_out_shortfall_kwh_per_year": (
             score.per_year("shortfall_kwh", score.held_out) if tested else None
         ),

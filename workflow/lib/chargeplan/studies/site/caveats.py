@@ -21,6 +21,7 @@ from chargeplan.studies.site.findings import (
     least_saving,
     main_settings,
     schedule_of,
+    short_by,
     steps_over_limit,
     stored_table,
 )
@@ -111,11 +112,9 @@ def _of_the_service(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
         )
     unseen_kwh = case["held_out_shortfall_kwh_per_year"]
     if not is_short(case) and pd.notna(unseen_kwh) and unseen_kwh >= SHORT_KWH_PER_YEAR:
-        limit_kw = design_of(results).site.grid.import_limit_kw
         yield Caveat(
             "This design serves the whole record, but may not serve a harder day. Sized without"
-            f" some months, it was {unseen_kwh:,.1f} kWh a year short on those months"
-            + ("." if limit_kw is None else f", within {limit_kw:,g} kW of import."),
+            f" some months, it left the site {short_by(case, unseen_kwh)} in those months.",
             "For a margin, raise site.record.demand_scale above 1.",
         )
     if (

@@ -79,6 +79,15 @@ def is_short(row: pd.Series) -> bool:
     return bool(row["shortfall_kwh_per_year"] >= SHORT_KWH_PER_YEAR)
 
 
+def short_by(case: pd.Series, kwh_per_year: float) -> str:
+    """To follow "the site is"."""
+    limit_kw = case["import_limit_kw"]
+    cause = (
+        "" if pd.isna(limit_kw) else f" of what it needs under the {limit_kw:,g} kW import limit"
+    )
+    return f"{kwh_per_year:,.1f} kWh a year short{cause}"
+
+
 def least_saving(row: pd.Series) -> float:
     """The yearly saving on the bill at which the net present value is zero."""
     return float(row["bill_saving_usd_per_year"] - row["savings_usd_per_year"])

@@ -20,6 +20,7 @@ from chargeplan.studies.site.findings import (
     main_settings,
     options_of,
     outcomes_of,
+    short_by,
     stored_table,
 )
 from chargeplan.tariffs.catalogue import tariff_from
@@ -177,9 +178,10 @@ def _other_cases(results: SiteResults, case: pd.Series) -> Answers:
             f" {money(row['npv_usd'])}"
         )
         if is_short(row):
+            verdict = "No. " if changed == {"design"} and settings.design else ""
             answer = (
-                f"With {in_brief(row)}, the site is {row['shortfall_kwh_per_year']:,.0f} kWh a year"
-                " short."
+                f"{verdict}With {in_brief(row)}, the site is"
+                f" {short_by(row, row['shortfall_kwh_per_year'])}."
             )
         elif settings.design:
             answer = f"The quote is for {bought(row) or 'no equipment'}. It {figures}."
@@ -211,16 +213,25 @@ def _other_cases(results: SiteResults, case: pd.Series) -> Answers:
 def _quote_judged(results: SiteResults, case: pd.Series, quote: pd.Series, figures: str) -> str:
     """The verdict first, and then whether it is the size or the price that falls short."""
     money, gap = results.money, quote["npv_usd"] - case["npv_usd"]
-    if gap >= 0:
+    # A test on unseen months resizes the answer and not the quote, which can flatter the quote.
+    on_record = quote["fitted_npv_usd"] - case["fitted_npv_usd"]
+    is_mixed = gap >= 0 and on_record <= -1 and not is_short(case)
+    if is_mixed:
+        verdict = "It is not clearly better than the answer above."
+    elif gap >= 0:
         verdict = "Yes."
     elif quote["npv_usd"] > 0:
         verdict = "It pays for itself, but the answer above is better."
+    elif case["npv_usd"] < 0:
+        verdict = "No, the answer above is better."
     else:
         verdict = "No, it does not pay for itself."
     text = (
         f"{verdict} {figures} That is {money(abs(gap))} {'more' if gap > 0 else 'less'} than the"
         " answer above."
     )
+    if is_mixed:
+        text += f" On the whole record, though, it is worth {money(-on_record)} less."
     sizes = Equipment(**{size: quote[size] for size in Equipment.model_fields})
     costs = Costs(main_settings(results))
     listed, offered = costs.outlay(sizes).equipment, results.settings_of(quote["case"]).design
@@ -318,7 +329,7 @@ def _how_sure(results: SiteResults, case: pd.Series) -> Answers:
         sentences.append(_least_saving(results, case))
         worst = rows.loc[rows["npv_usd"].idxmin()]
         sentences.append(
-            "We also changed demand, prices and the discount rate, one at a time. The worst of"
+            "We changed demand, prices and the discount rate, one at a time. The worst of"
             f" these changes, {change_in_words(worst)}, leaves a net present value of"
             f" {money(worst['npv_usd'])}, and the best {money(rows['npv_usd'].max())}."
         )
@@ -337,7 +348,7 @@ def _least_saving(results: SiteResults, case: pd.Series) -> str:
     if not 1 <= least < saving:
         return ""
     return (
-        "Other months bring other peaks, and so another saving. It can fall by"
+        "Other months bring other peaks, and so another saving. It would have to fall by"
         f" {1 - least / saving:.0%}, to {results.money(least)} a year, before the net present value"
         " is zero."
     )
@@ -427,7 +438,7 @@ def _ceiling(results: SiteResults, case: pd.Series) -> Answers:
     may_export = settings.pv.max_kw or settings.pv.existing_kw or settings.battery.max_power_kw != 0
     if tariff_from(design_of(results).tariff).carries_surplus and (may_export or settings.design):
         text += (
-            " Both leave out the tariff's credit in later months for a month that exports more"
-            " than it imports."
+            " If PV or a battery exports more in a month than the site imports, this tariff credits"
+            " that in later months. Both figures leave that out."
         )
     yield "Could anything do better?", text

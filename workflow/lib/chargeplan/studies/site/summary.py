@@ -114,7 +114,10 @@ def _remedies(results: SiteResults, case: pd.Series) -> Iterator[str]:
     if pd.notna(case.get("cheapest_subscription_kw")):
         yield "To size the design and the subscription together, set site.choose_capacity to true."
     if not settings.coupling:
-        yield "If the wiring was inferred wrongly, set site.coupling to ac or dc."
+        yield (
+            f"The wiring is taken as {case['coupling'].upper()}-coupled. If that is wrong, set"
+            " site.coupling."
+        )
 
 
 def _contracts(results: SiteResults, case: pd.Series) -> list[str]:
@@ -335,7 +338,7 @@ def _key_figures(results: SiteResults, case: pd.Series) -> list[tuple[str, str]]
         (money(case["npv_usd"]), value),
     ]
     if case["capital_usd"]:
-        time = "never" if pd.isna(years) else f"{years:.1f} years" if years else "at once"
+        time = "No" if pd.isna(years) else f"{years:.1f} years" if years else "at once"
         figures.append(
             (
                 time,

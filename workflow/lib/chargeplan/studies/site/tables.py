@@ -310,7 +310,7 @@ def bills(results: SiteResults) -> Table:
     tested = {"bill_when_unseen_usd": after["held_out_total"]} if case["held_out"] else {}
     unseen = (
         " “When unseen” is the bill under a design that was sized without that month, corrected for"
-        " what its equipment costs more or less. These and any filled-in months make the headline."
+        " the difference in size. These and any filled-in months make the headline."
         if tested
         else ""
     )
