@@ -341,13 +341,24 @@ def test_lining_files_up_needs_the_time_zone():
         record_of(settings_with(), data)
 
 
-def test_the_same_equipment_at_a_higher_price_is_no_good_offer(tmp_path):
-    """Each test's design has seen one month, and is sized with more caution than the answer."""
-    load = daily_load({12: 100}, days=61)
+@pytest.mark.parametrize(
+    ("april_kw", "verdicts"),
+    [
+        (50, ["Yes", "It is about as good", "It pays for itself"]),
+        (100, ["It is not clear", "It is not clear", "No, it does not pay"]),
+    ],
+)
+def test_the_answers_own_equipment_is_judged_by_its_price(tmp_path, april_kw, verdicts):
+    """A controller that is tuned on a mild May fails in a hard April, whatever its battery."""
+    load = daily_load({12: 50}, days=61)
+    load.loc[load["time"].dt.month == 4, "kw"] *= april_kw // 50
     best = study(tmp_path / "best", load, FLAT, LOSSLESS, NO_PV).case
-    quote = best[["battery_kwh", "battery_kw"]].to_dict() | {"price": best["capital_usd"] + 1000}
-    cases = {"cases": {"same": {"design": quote}}}
-    done = study(tmp_path / "quote", load, FLAT, LOSSLESS, NO_PV, cases)
-    assert done.results.case("same")["npv_usd"] > best["npv_usd"]
-    assert "It is not clearly better than the answer above." in done.answers
-    assert "On the whole record, though, it is worth $" in done.answers
+    sizes = best[["battery_kwh", "battery_kw"]].to_dict()
+    cases = {
+        name: {"design": sizes | {"price": share * best["capital_usd"]}}
+        for name, share in {"cheaper": 0.8, "same": 1.01, "dearer": 1.2}.items()
+    }
+    done = study(tmp_path / "quotes", load, FLAT, LOSSLESS, NO_PV, {"cases": cases})
+    story = json.loads((done.folder / "section.json").read_text())["story"]
+    answers = [answer for question, answer in story["answers"] if "good offer" in question]
+    assert [text[: len(start)] for text, start in zip(answers, verdicts, strict=True)] == verdicts

@@ -210,28 +210,39 @@ def _other_cases(results: SiteResults, case: pd.Series) -> Answers:
             yield f"What about the case “{name}”?", answer
 
 
+_ALIKE_SHARE = 0.02
+"""Of a quote's price. Two fits of one battery can differ in value by this much."""
+
+
+def _quote_verdict(results: SiteResults, case: pd.Series, quote: pd.Series) -> str:
+    """A test on unseen months resizes the answer and not the quote, which can favour either."""
+    gaps = [quote[value] - case[value] for value in ("npv_usd", "fitted_npv_usd")]
+    alike = _ALIKE_SHARE * quote["capital_usd"]
+    unseen, on_record = (int(gap > alike) - int(gap < -alike) for gap in gaps)
+    if is_short(case) or (on_record > 0 and unseen >= 0):
+        return "Yes."
+    if on_record == unseen == 0:
+        return "It is about as good as the answer above."
+    if on_record >= 0 or unseen > 0:
+        more = "more" if gaps[1] > 0 else "less"
+        return (
+            f"It is not clear. On the whole record it is worth {results.money(abs(gaps[1]))} {more}"
+            " than the answer above, but on unseen months it compares as follows."
+        )
+    if quote["npv_usd"] > 0:
+        return "It pays for itself, but the answer above is better."
+    if case["npv_usd"] < 0:
+        return "No, the answer above is better."
+    return "No, it does not pay for itself."
+
+
 def _quote_judged(results: SiteResults, case: pd.Series, quote: pd.Series, figures: str) -> str:
     """The verdict first, and then whether it is the size or the price that falls short."""
     money, gap = results.money, quote["npv_usd"] - case["npv_usd"]
-    # A test on unseen months resizes the answer and not the quote, which can flatter the quote.
-    on_record = quote["fitted_npv_usd"] - case["fitted_npv_usd"]
-    is_mixed = gap >= 0 and on_record <= -1 and not is_short(case)
-    if is_mixed:
-        verdict = "It is not clearly better than the answer above."
-    elif gap >= 0:
-        verdict = "Yes."
-    elif quote["npv_usd"] > 0:
-        verdict = "It pays for itself, but the answer above is better."
-    elif case["npv_usd"] < 0:
-        verdict = "No, the answer above is better."
-    else:
-        verdict = "No, it does not pay for itself."
     text = (
-        f"{verdict} {figures} That is {money(abs(gap))} {'more' if gap > 0 else 'less'} than the"
-        " answer above."
+        f"{_quote_verdict(results, case, quote)} {figures} That is {money(abs(gap))}"
+        f" {'more' if gap > 0 else 'less'} than the answer above."
     )
-    if is_mixed:
-        text += f" On the whole record, though, it is worth {money(-on_record)} less."
     sizes = Equipment(**{size: quote[size] for size in Equipment.model_fields})
     costs = Costs(main_settings(results))
     listed, offered = costs.outlay(sizes).equipment, results.settings_of(quote["case"]).design
