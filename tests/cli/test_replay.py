@@ -1,4 +1,5 @@
 import json
+import re
 
 import pandas as pd
 import pytest
@@ -131,6 +132,18 @@ def test_a_replay_names_its_worst_month_and_a_peak_that_it_raised(replay):
     assert figures["worst_month_saving"] == pytest.approx(-25 * (20 - 10) - 0.2 * 5)
     assert "the worst, July 2025, cost $251 more" in figures["notes"][-1]
     assert "raises the peak of 1 month, most in July 2025: from 10.0 to 20.0 kW" in str(figures)
+
+
+def test_a_design_that_raises_the_bill_is_not_said_to_save(solved, replay):
+    """Each day the battery gives 60 kWh and takes 120, for a demand charge of next to nothing."""
+    site = solved.documents["design"].site.model_dump(mode="json")
+    site["battery"]["charge_efficiency"] = 0.5
+    energy_only = {"energyratestructure": [[{"rate": 0.2}]]}
+    tariff = energy_only | {"flatdemandstructure": [[{"rate": 0.01}]]}
+    design = SIXTY_KW | {"site": site, "tariff": tariff}
+    verdict = succeeded(replay(LATER_LOG, as_json=False, **design)).stdout
+    found = re.search(r"That costs \$([\d,]+) more, where the study promised", verdict)
+    assert float(found[1].replace(",", "")) == pytest.approx(365 * 60 * 0.2, rel=0.02)
 
 
 def test_a_person_reads_the_verdict_first_and_then_each_month(replay):

@@ -141,11 +141,16 @@ def _shortfalls(site: Site, run: Run) -> Iterator[str]:
 def _verdict(design: Design, site: Site, run: Run) -> Iterator[str]:
     money, dates = Money(site.description.currency or "USD"), site.record.demand.dates
     before, saving = site.bills_before, _saving_by_month(site, run)
+    per_year, promised = yearly(before) - yearly(run.bills), design.promised_saving_per_year
+    effect = f"saves {_beside(per_year, promised, money)}"
+    if per_year < 0:
+        effect = f"costs {money(-per_year)} more"
+        if promised is not None:
+            effect += f", where the study promised a saving of {money(promised)}"
     yield (
         f"On the {counted(len(dates), 'day')} from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d},"
         f" scaled to a year, the bill goes from {money(yearly(before))} to"
-        f" {money(yearly(run.bills))}. That saves"
-        f" {_beside(yearly(before) - yearly(run.bills), design.promised_saving_per_year, money)}."
+        f" {money(yearly(run.bills))}. That {effect}."
         " With every year like this, the net present value is"
         f" {_beside(_net_present_value(site, run), design.promised_net_present_value, money)}."
     )
