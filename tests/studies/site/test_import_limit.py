@@ -7,6 +7,7 @@ import pytest
 from tests.site.sites import LOSSLESS, NO_PV, daily_load
 from tests.studies.site.studied import study
 
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("import limit")]
 ENERGY_ONLY = {"energyratestructure": [[{"rate": 0.2}]]}
 
 

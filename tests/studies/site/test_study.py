@@ -341,6 +341,7 @@ def test_lining_files_up_needs_the_time_zone():
         record_of(settings_with(), data)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("april_kw", "verdicts"),
     [
