@@ -141,6 +141,21 @@ def test_the_ceiling_under_an_import_limit_is_near_the_cost_of_keeping_it(kw_by_
     assert best.per_year("gain") <= most <= 0.9 * best.per_year("gain")
 
 
+def test_a_limit_that_a_design_keeps_has_a_ceiling():
+    """Foresight would rather pay its fine for a quarter hour a year than buy 20 kW of battery."""
+    load = daily_load({12: 50}, days=365).set_index("time").resample("15min").ffill().reset_index()
+    load.loc[load["time"] == "2025-07-09 12:00", "kw"] = 100
+    energy_only = {"energyratestructure": [[{"rate": 0.2}]]}
+    site = site_of(load, energy_only, LOSSLESS, NO_PV, {"grid": {"import_limit_kw": 80}})
+    keeping = run_on(site, power_kw=20, usable_kwh=20)
+    foresight = best_with_foresight(site, keeping, False, Limits(1e-3))
+    assert foresight.is_ceiling
+    assert foresight.bill_per_year + site.costs.per_year(foresight.equipment) <= (
+        yearly(keeping.bills) + site.costs.per_year(keeping.equipment)
+    )
+    assert best_with_foresight(site, run_on(site), False, Limits(1e-3)) is None
+
+
 @pytest.mark.parametrize("drawn_kwh", [0, 3e5, 1e6, 1e7])
 def test_the_capacity_is_the_least_that_lasts(drawn_kwh):
     battery = settings_with().battery
