@@ -22,8 +22,8 @@ _MOST_REMARKS, _MOST_ANSWERS = 8, 4
 _LAST_LINES = 20
 _BAR_WIDTH = 30
 _PLAIN_UPDATES = 4
-"""Away from a terminal, each comes with its share of the jobs, or at the latest at these times."""
 _UPDATE_BY_SECONDS = (20, 60, 600)
+"""A plain update comes with its share of the jobs, or at the latest at these times."""
 _STOPPED_BY_USER = ("Terminating processes on user request", "Will exit after finishing")
 
 

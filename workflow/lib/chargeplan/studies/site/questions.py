@@ -5,8 +5,6 @@ from collections.abc import Iterator
 import pandas as pd
 
 from chargeplan.phrases import counted
-from chargeplan.site.costs import Costs
-from chargeplan.site.settings import Equipment
 from chargeplan.site.year import most_added_demand
 from chargeplan.studies.site.findings import (
     MANAGING,
@@ -23,6 +21,7 @@ from chargeplan.studies.site.findings import (
     short_by,
     stored_table,
 )
+from chargeplan.studies.site.quotes import quote_judged
 from chargeplan.tariffs.catalogue import tariff_from
 
 Answers = Iterator[tuple[str, str]]
@@ -186,7 +185,7 @@ def _other_cases(results: SiteResults, case: pd.Series) -> Answers:
         elif settings.design:
             answer = f"The quote is for {bought(row) or 'no equipment'}. It {figures}."
             if changed == {"design"}:
-                answer = _quote_judged(results, case, row, answer)
+                answer = quote_judged(results, case, row, answer)
         elif row["status"] == "time_limit":
             answer = f"The best so far is {in_brief(row)}, and there may be better. It {figures}."
         elif in_brief(row) == "no equipment" and abs(row["npv_usd"]) < 1:
@@ -208,47 +207,6 @@ def _other_cases(results: SiteResults, case: pd.Series) -> Answers:
             )
         else:
             yield f"What about the case “{name}”?", answer
-
-
-_ALIKE_SHARE = 0.02
-"""Of a quote's price. Two fits of one battery can differ in value by this much."""
-
-
-def _quote_verdict(results: SiteResults, case: pd.Series, quote: pd.Series) -> str:
-    """A test on unseen months resizes the answer and not the quote, which can favour either."""
-    gaps = [quote[value] - case[value] for value in ("npv_usd", "fitted_npv_usd")]
-    alike = _ALIKE_SHARE * quote["capital_usd"]
-    unseen, on_record = (int(gap > alike) - int(gap < -alike) for gap in gaps)
-    if is_short(case) or (on_record > 0 and unseen >= 0):
-        return "Yes."
-    if on_record == unseen == 0:
-        return "It is about as good as the answer above."
-    if on_record >= 0 or unseen > 0:
-        more = "more" if gaps[1] > 0 else "less"
-        return (
-            f"It is not clear. On the whole record it is worth {results.money(abs(gaps[1]))} {more}"
-            " than the answer above, but on unseen months it compares as follows."
-        )
-    if quote["npv_usd"] > 0:
-        return "It pays for itself, but the answer above is better."
-    if case["npv_usd"] < 0:
-        return "No, the answer above is better."
-    return "No, it does not pay for itself."
-
-
-def _quote_judged(results: SiteResults, case: pd.Series, quote: pd.Series, figures: str) -> str:
-    """The verdict first, and then whether it is the size or the price that falls short."""
-    money, gap = results.money, quote["npv_usd"] - case["npv_usd"]
-    text = (
-        f"{_quote_verdict(results, case, quote)} {figures} That is {money(abs(gap))}"
-        f" {'more' if gap > 0 else 'less'} than the answer above."
-    )
-    sizes = Equipment(**{size: quote[size] for size in Equipment.model_fields})
-    costs = Costs(main_settings(results))
-    listed, offered = costs.outlay(sizes).equipment, results.settings_of(quote["case"]).design
-    if offered and offered.price is not None and abs(offered.price - listed) >= 1:
-        text += f" At the prices assumed here, the same equipment would cost {money(listed)}."
-    return text
 
 
 def _financing(results: SiteResults, case: pd.Series) -> Answers:
