@@ -1,12 +1,14 @@
 """Assemble the studies' sections into one self-contained page."""
 
 import base64
+import re
 from collections.abc import Sequence
 from importlib import metadata
 from pathlib import Path
 
 import jinja2
 import pandas as pd
+from markupsafe import Markup, escape
 from pydantic import TypeAdapter
 
 from chargeplan.report.formatting import cell_text, column_text, heading, is_number
@@ -15,6 +17,7 @@ from chargeplan.report.sections import Section, ShownTable
 from chargeplan.storage import read_json, whole
 
 _PUBLISHED_COLUMNS = ["study", "quantity", "published", "ours", "kind", "holds"]
+_NEGATIVE_AMOUNT = re.compile(r"−[^\w\s]\d[\d,]*")
 
 
 def load_sections(results: Path, order: Sequence[str]) -> list[Section]:
@@ -40,11 +43,18 @@ def write_page(title: str, sections: Sequence[Section], template: Path, path: Pa
     )
     environment.filters.update(cell=cell_text, heading=heading, grid=_grid, embedded=_embedded)
     environment.filters.update(counts_by_kind=counts_by_kind, how_much=how_much, misses=misses)
+    environment.filters.update(prose=_prose)
     page = environment.from_string(template.read_text(encoding="utf-8")).render(
         title=title, folder=path.parent, sections=sections, version=metadata.version("chargeplan")
     )
     with whole(path) as draft:
         draft.write_text(page, encoding="utf-8")
+
+
+def _prose(text: str) -> Markup:
+    """A browser may break a line between a minus and a currency sign, and so hide a loss."""
+    escaped = str(escape(text))
+    return Markup(_NEGATIVE_AMOUNT.sub(r'<span class="unbroken">\g<0></span>', escaped))
 
 
 def _grid(table: ShownTable) -> dict[str, object]:
