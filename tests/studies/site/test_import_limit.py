@@ -80,3 +80,5 @@ def test_a_quote_that_is_dearer_or_too_small_is_refused(forced):
         "No. With a battery of 30 kWh and 30 kW, the site is 3,650.0 kWh a year short of what it"
         " needs under the 60 kW import limit."
     ) in forced.answers
+    shortfalls = forced.table("cases")["shortfall_kwh_per_year"]
+    assert list(shortfalls) == pytest.approx([0, 0, 10 * 365])

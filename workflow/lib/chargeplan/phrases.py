@@ -1,8 +1,17 @@
 """Counts and comparisons in words."""
 
+from collections.abc import Sequence
+
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def months_of_the_year(names: Sequence[str]) -> str:
+    """A few by name, and more by their number."""
+    if len(names) == 12:
+        return "each month"
+    return f"{len(names)} of the year's months" if len(names) > 4 else ", ".join(names)
 
 
 def compared(multiple: float) -> str:

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from chargeplan.errors import InputError, listing
+from chargeplan.errors import InputError
 from chargeplan.money import Money
-from chargeplan.phrases import compared, counted, duration
+from chargeplan.phrases import compared, counted, duration, months_of_the_year
 from chargeplan.schema import Cell
 from chargeplan.site.costs import life_kwh
 from chargeplan.site.design import Basis, Design
@@ -180,10 +180,10 @@ def _caveats(design: Design, site: Site, run: Run) -> Iterator[str]:
     if (days := len(record.demand.dates)) < _DAYS_FOR_A_PEAK:
         yield f"With only {counted(days, 'day')}, a month's peak and the yearly figures are rough."
     yield from _raised_peaks(site, run)
-    if len(year.filled):
+    if filled := months_of_the_year(list(year.filled.strftime("%B"))):
         yield (
-            f"The data has little or none of {listing(year.filled.strftime('%B'))}. For the yearly "
-            "bills, those are filled with recorded days under their own weather and rates."
+            f"The data has little or none of {filled}. For the yearly bills, those are filled with"
+            " recorded days under their own weather and rates."
         )
     if design.site.charging.management == "schedule":
         yield "Each car's departure and need are taken to be known when it arrives."

@@ -174,9 +174,8 @@ def _against_ceiling(site: Site, foresight: Foresight | None, name: str, score: 
 
 def _foresight_notes(site: Site, foresight: Foresight | None, limits: Limits) -> list[str]:
     if not foresight:
-        cause = (
-            "time ran out" if limits.expired else "no equipment keeps the import limit by itself"
-        )
+        no_design = "no equipment was found with which it keeps the import limit by itself"
+        cause = "time ran out" if limits.expired else no_design
         return [f"There is no figure for perfect foresight, because {cause}."]
     notes = []
     if not foresight.is_ceiling:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from chargeplan.phrases import compared, counted
+from chargeplan.phrases import compared, counted, months_of_the_year
 from chargeplan.readers.urdb import not_applied
 from chargeplan.readers.urdb_record import UtilityTariff
 from chargeplan.site.costs import Costs
@@ -216,7 +216,4 @@ def _of_the_record(results: SiteResults) -> Iterator[Caveat]:
 
 def _filled_months(results: SiteResults) -> str:
     bills = all_bills(results).query("outcome == 'before' and not recorded")
-    names = list(pd.PeriodIndex(bills["month"], freq="M").strftime("%B"))
-    if len(names) == 12:
-        return "each month"
-    return f"{len(names)} of the year's months" if len(names) > 4 else ", ".join(names)
+    return months_of_the_year(list(pd.PeriodIndex(bills["month"], freq="M").strftime("%B")))

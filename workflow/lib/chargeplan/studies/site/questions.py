@@ -46,7 +46,7 @@ def answers(results: SiteResults, case: pd.Series) -> Answers:
 def _worth(results: SiteResults, row: pd.Series) -> str:
     if is_short(row):
         return (
-            f"leaves the site {row['shortfall_kwh_per_year']:,.0f} kWh a year short, even with"
+            f"leaves the site {row['shortfall_kwh_per_year']:,.1f} kWh a year short, even with"
             f" {in_brief(row)}"
         )
     is_slowed = row["management"] == "none" and row["delay_hours_per_year"] >= 0.05
@@ -303,8 +303,8 @@ def _how_sure(results: SiteResults, case: pd.Series) -> Answers:
             f" {money(worst['npv_usd'])}, and the best {money(rows['npv_usd'].max())}."
         )
         sentences += [
-            f"With {change_in_words(row)}, the site is {row['shortfall_kwh_per_year']:,.0f} kWh a"
-            " year short."
+            f"With {change_in_words(row)}, the site is"
+            f" {short_by(case, row['shortfall_kwh_per_year'])}."
             for _, row in rows.iterrows()
             if is_short(row)
         ]

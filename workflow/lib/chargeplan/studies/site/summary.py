@@ -290,12 +290,13 @@ def _delivered(results: SiteResults, case: pd.Series, before: pd.Series) -> str:
     if in_brief(case) == "no equipment" and not case["delay_hours"]:
         return f"On the site's demand, that {result}."
     if case["held_out"]:
-        made = "Sized" if bought(case) else "Tuned"
+        is_sized = bought(case) and not main_settings(results).design
+        made = "the equipment was sized" if is_sized else "the controller was tuned"
         unknown = "arrivals" if case["management"] == "schedule" else "demand"
         unknown += " or sunshine" if case["pv_kw"] else ""
         return (
-            f"{made} on some months and simulated on the others, with no forecast of {unknown},"
-            f" such a design {result}."
+            f"As a test, {made} again without some of the months, and then simulated on those with"
+            f" no forecast of {unknown}. There it {result}."
         )
     return (
         "This is untested, as the record is too short to hold any month back. Simulated on the"

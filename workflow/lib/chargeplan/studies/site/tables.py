@@ -26,7 +26,7 @@ from chargeplan.studies.site.instructions import holds_a_limit, limits_of, rules
 
 _SIZES = ["battery_kwh", "battery_kw", "pv_kw"]
 _RETURNS = ["capital_usd", "bill_saving_usd_per_year", "npv_usd", "payback_years"]
-KEY_COLUMNS = ["status", *_SIZES, "management", *_RETURNS]
+KEY_COLUMNS = ["status", *_SIZES, "management", *_RETURNS, "shortfall_kwh_per_year"]
 """What the report shows of each case and sweep point."""
 
 
@@ -327,7 +327,11 @@ def bills(results: SiteResults) -> Table:
 
 def named_cases(results: SiteResults) -> Table:
     rows = results.named_cases()[["case", *KEY_COLUMNS]]
-    note = "Each is fitted and scored by itself. The rest of this report is about the first."
+    note = (
+        "Each is fitted and scored by itself. The rest of this report is about the first. The"
+        " status says how its search ended. A case with a shortfall leaves cars without energy or"
+        " breaks the import limit, whatever its status."
+    )
     return Table("cases", "Your cases", rows, note, in_report=len(rows) > 1, is_technical=True)
 
 
