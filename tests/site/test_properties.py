@@ -84,6 +84,7 @@ def random_rules(random):
         "slowest_share": 1,
         "pace": 2,
         "patience": 1,
+        "lead": 1.5,
     }
     rules = {name: random.uniform(0.05, 1) * most for name, most in highest.items()}
     return rules | {

@@ -10,6 +10,7 @@ from chargeplan.prices.synthetic import synthetic_year
 from chargeplan.readers.sessions import LONGEST_HOURS
 from chargeplan.site.audit import audit
 from chargeplan.site.controller import Controller
+from chargeplan.site.options import by_month
 from chargeplan.site.simulator import Simulator
 from chargeplan.site.site import yearly
 from chargeplan.threads import side_by_side
@@ -153,6 +154,43 @@ def test_a_schedule_draws_the_lowest_steady_power_that_fills_the_cars(cars, peak
     assert site.service(run_on(site, "schedule")) == pytest.approx(
         {"peak_kw": peak_kw, "delay_hours": 0, "unserved_kwh": 0, "over_limit_kwh": 0}
     )
+
+
+@pytest.mark.parametrize("missing_days", [[], list(range(8, 24))])
+def test_a_stay_beyond_the_data_is_not_hurried(missing_days):
+    """24 kWh in 12 hours need 2 kW, and half of them come after the last midnight."""
+    log = daily_cars((18, 12, 24), charging_hours=2).drop(index=missing_days)
+    site = site_of(log, FLAT, {"record": {"until": "2025-04-30"}})
+    run = run_on(site, "schedule")
+    assert site.service(run) == pytest.approx(
+        {"peak_kw": 2, "delay_hours": 0, "unserved_kwh": 0, "over_limit_kwh": 0}
+    )
+    assert run.readings.owed_kwh[0] == pytest.approx(12 * (1 + bool(missing_days)))
+
+
+def test_energy_that_is_left_for_after_the_data_is_no_saving():
+    tariff = {"energyratestructure": [[{"rate": 0.2}]], "flatdemandstructure": [[{"rate": 1}]]}
+    log = daily_cars((18, 12, 24), charging_hours=2)
+    site = site_of(log, tariff, {"record": {"until": "2025-04-30"}})
+    gain = by_month(site, run_on(site, "schedule"))["gain"]
+    # Only the peak falls, from 12 to 2 kW.
+    assert gain @ site.year.weights == pytest.approx(12 * 10)
+
+
+def test_cars_keep_no_pace_in_dear_hours_if_cheaper_ones_will_do():
+    periods = {"demandweekdayschedule": HALVES, "demandweekendschedule": HALVES}
+    tariff = {**FLAT, **periods, "demandratestructure": [[{"rate": 30}], [{"rate": 0}]]}
+    site = site_of(daily_cars((8, 8, 20), power_kw=10), tariff)
+    run = run_on(site, "schedule")
+    assert by_hour(site, run, "grid_kw")[8:16] == pytest.approx([0] * 4 + [5] * 4)
+
+
+@pytest.mark.parametrize(("lead", "peak_kw"), [(0, 10), (1, 6), (1.5, 9)])
+def test_an_import_that_the_cars_force_is_taken_from_the_start(lead, peak_kw):
+    """Of 40 kWh in four hours the battery has 16, which leaves 6 kW if they are spread evenly."""
+    site = site_of(daily_cars((8, 4, 40)), FLAT, LOSSLESS)
+    run = run_on(site, "schedule", limit_kw=2, usable_kwh=16, power_kw=10, lead=lead)
+    assert site.service(run)["peak_kw"] == pytest.approx(peak_kw)
 
 
 def test_the_longest_stay_is_spread_over_all_its_hours():

@@ -23,11 +23,13 @@ class Cars(NamedTuple):
     highest_kw: Floats
     """The most that it is known to take."""
     station: Indices
+    overhang_hours: Floats
+    """How long the stay goes on after `departure`, where the end of the data has cut it."""
 
     @classmethod
     def none(cls) -> "Cars":
         empty = np.empty(0)
-        return cls(empty, empty, empty, empty, empty, np.empty(0, dtype=np.intp))
+        return cls(empty, empty, empty, empty, empty, np.empty(0, dtype=np.intp), empty)
 
     @classmethod
     def of(cls, sessions: pd.DataFrame, arrival: Floats, at_logged_power: bool) -> "Cars":
@@ -44,6 +46,7 @@ class Cars(NamedTuple):
             power_kw=(energy_kwh / (least_hours if at_logged_power else hours)).to_numpy(),
             highest_kw=(energy_kwh / least_hours).to_numpy(),
             station=pd.factorize(sessions["station"].str.lower())[0],
+            overhang_hours=np.zeros(len(arrival)),
         )
         return cars.take(np.argsort(arrival, kind="stable"))
 
@@ -65,8 +68,10 @@ class Cars(NamedTuple):
 
     def until(self, end: Floats | float) -> "Cars":
         """Without what happens after the end."""
+        leaves = self.departure + self.overhang_hours
         return self._replace(
-            departure=np.minimum(self.departure, end),
+            departure=np.minimum(leaves, end),
+            overhang_hours=np.maximum(leaves - end, 0),
             energy_kwh=np.minimum(self.energy_kwh, self.power_kw * (end - self.arrival)),
         )
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from chargeplan.demand.logged import Cars
 from chargeplan.models.checks import require_at_most, require_equal
 from chargeplan.site.days import Demand
 from chargeplan.site.plant import Plant
@@ -86,9 +85,7 @@ def _check_cars(demand: Demand, schedule: Schedule, readings: Readings, scale_kw
     )
 
     def flat_out_kw(start: Floats, energy_kwh: Floats) -> Floats:
-        at_highest = Cars(
-            start, finished, energy_kwh, cars.highest_kw, cars.highest_kw, cars.station
-        )
+        at_highest = cars._replace(arrival=start, energy_kwh=energy_kwh, power_kw=cars.highest_kw)
         return at_highest.load_kw(steps, hours)
 
     plugged_in_kw = flat_out_kw(started, cars.highest_kw * (finished - started))
@@ -109,7 +106,10 @@ def _check_cars(demand: Demand, schedule: Schedule, readings: Readings, scale_kw
         "the drivers' lost time", readings.delay_hours.sum(), lost_hours.sum(), 10 * len(started)
     )
     require_equal("the longest delay", readings.longest_delay_hours.max(), lost_hours.max(), 10)
-    gave_up = finished < steps * hours - 1e-9
-    least_kwh, most_kwh = schedule.unserved_kwh[gave_up].sum(), schedule.unserved_kwh.sum()
-    require_at_most("the energy not served", least_kwh, readings.unserved_kwh.sum(), scale_kwh)
-    require_at_most("the energy not served", readings.unserved_kwh.sum(), most_kwh, scale_kwh)
+    has_left = finished < steps * hours - 1e-9
+    least_kwh, most_kwh = schedule.unserved_kwh[has_left].sum(), schedule.unserved_kwh.sum()
+    lacking_kwh = readings.unserved_kwh.sum() + readings.owed_kwh.sum()
+    require_at_most("the energy not served", least_kwh, lacking_kwh, scale_kwh)
+    require_at_most("the energy not served", lacking_kwh, most_kwh, scale_kwh)
+    later_kwh = np.minimum(schedule.unserved_kwh, cars.highest_kw * cars.overhang_hours).sum()
+    require_at_most("the energy still owed", readings.owed_kwh.sum(), later_kwh, scale_kwh)

@@ -101,8 +101,12 @@ def _decompose(
     weights = site.year.weights * site.year.timeline.scale
     worth = np.array([month.lowest_price for month in months]) * weights
     ends = np.r_[0, np.minimum(worth[:-1], worth[1:]), 0]
+    # A car may be owed energy when the data ends, so its price must be no more than it is billed.
+    through_converters = site.plant.load_factor / site.plant.grid_efficiency
+    cars_price = min(worth.min() * through_converters, weights.min() * site.mean_price("energy"))
     for number, month in enumerate(months):
         month.price_the_ends(ends[number], ends[number + 1])
+        month.price_the_cars(cars_price)
 
     before, peak_kw = yearly(site.bills_before), float(site.unaided_kw.max())
     scales = np.array([peak_kw, peak_kw, site.description.pv.max_kw])

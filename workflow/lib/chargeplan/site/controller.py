@@ -49,3 +49,5 @@ class Controller(NamedTuple):
     """Under `schedule`, cars may take this multiple of the steady power that fills them all."""
     patience: float = 0.0
     """Under `schedule`, a car waits for a lower price if this share of the time left would do."""
+    lead: float = 0.0
+    """Under `schedule`, the target is at least this multiple of the import that the cars force."""

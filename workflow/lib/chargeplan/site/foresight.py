@@ -99,6 +99,8 @@ class MonthLp:
         self._scale = float(site.year.timeline.scale[month])
         self._month_hours = self._hours * self._scale
         self._program = LinearProgram()
+        self._given = np.empty(0, dtype=np.intp)
+        self._arriving_kwh = self._cars_cost = 0.0
         self._add_flows(moves_cars)
         self._add_battery()
         self._add_demand_charges()
@@ -190,7 +192,7 @@ class MonthLp:
         return efficiency - 1 / efficiency, supplied, rows
 
     def _add_cars(self) -> Term:
-        """Each car gets its energy within its stay, less what it could get in other months."""
+        """Each car gets its energy within its stay, less what it could get outside the month."""
         edges = self._blocks.steps.edges[np.r_[self._at, self._at[-1] + 1]]
         cars = self._site.year.timeline.demand.cars
         cars = cars.take((cars.departure > edges[0]) & (cars.arrival < edges[-1]))
@@ -202,7 +204,10 @@ class MonthLp:
             edges[block], cars.arrival[car]
         )
         given = self._program.add_columns("given", len(car), upper=cars.highest_kw[car] * hours)
-        elsewhere = cars.departure - cars.arrival - np.bincount(car, hours, len(first))
+        self._given = given
+        self._arriving_kwh = float(cars.energy_kwh[cars.arrival >= edges[0]].sum())
+        stay_hours = cars.departure + cars.overhang_hours - cars.arrival
+        elsewhere = stay_hours - np.bincount(car, hours, len(first))
         least_kwh = cars.energy_kwh - cars.highest_kw * elsewhere
         self._program.add_rows(
             "need", len(first), (1, given, car), lower=least_kwh - 1e-7, upper=cars.energy_kwh
@@ -267,6 +272,14 @@ class MonthLp:
         """The month buys its first charge and sells its last. Neighbours' prices must cancel."""
         self._highs.set_costs(self._stored[[0, -1]], [opening, -closing])
 
+    def price_the_cars(self, per_kwh: float) -> None:
+        """A month pays for its arrivals' energy, and is paid for what it gives any car.
+
+        At one price in all months that cancels, and energy is no longer free outside the month.
+        """
+        self._highs.set_costs(self._given, -per_kwh)
+        self._cars_cost = per_kwh * self._arriving_kwh
+
     def answer(
         self, links: Floats, wear_price: float, peak_prices: Floats, limits: Limits
     ) -> Answer | None:
@@ -297,7 +310,7 @@ class MonthLp:
         drawn_kwh = float(self._drawn_per_kw @ run.values[self._discharge])
         taken = np.array([usable_kwh, power_kw, pv_kw, *used_kw])
         return Answer(
-            float(run.objective - peak_prices @ used_kw),
+            float(run.objective + self._cars_cost - peak_prices @ used_kw),
             taken,
             np.array(slopes),
             drawn_kwh,

@@ -56,15 +56,18 @@ class Score:
 
     @cached_property
     def months(self) -> pd.DataFrame:
-        """What is reported. Luck by which the folds' designs beat the one to buy is taken off."""
+        """What is reported: as unseen, unless the folds' designs beat the one to buy by luck."""
         if self.unseen is None:
             return self.fitted
-        luck = max(self.per_year("gain", self.unseen) - self.per_year("gain", self.fitted), 0) / 12
-        return self.unseen.assign(
-            gain=self.unseen["gain"] - luck,
-            bill=self.unseen["bill"] + luck,
-            shortfall_kwh=self.fitted["shortfall_kwh"],
-        )
+        if self.per_year("gain", self.unseen) > self.per_year("gain", self.fitted):
+            return self.fitted
+        return self.unseen.assign(shortfall_kwh=self.fitted["shortfall_kwh"])
+
+    @property
+    def highest_bills(self) -> pd.Series:
+        """Each month's, as fitted or as unseen. A corrected bill may be below a minimum."""
+        tested = self.fitted if self.unseen is None else self.unseen
+        return self.fitted["bill"].clip(lower=tested["bill"])
 
     def per_year(self, column: str, months: pd.DataFrame | None = None) -> float:
         return float(
@@ -191,10 +194,11 @@ def by_month(site: Site, run: Run) -> pd.DataFrame:
             for hours in delay_hours
         ]
     )
-    # Energy that cars go without is no saving, so it is billed at today's mean price.
-    before = site.bills_before
-    price_per_kwh = before["total"].sum() / (before["energy_kwh"].abs().sum() or 1)
-    bill = run.bills["total"] + price_per_kwh * readings.unserved_kwh * scale
+    # Energy that cars lack is no saving, so it is billed at today's mean price. What they would
+    # get after the data ends adds nothing to a peak, and bears only the energy charge.
+    lacking_cost = site.mean_price("total") * readings.unserved_kwh
+    lacking_cost += site.mean_price("energy") * readings.owed_kwh
+    bill = run.bills["total"] + lacking_cost * scale
     columns = {
         "bill": bill,
         "equipment": (costs.per_year(run.equipment) + run.ageing_cost) / 12,
@@ -203,6 +207,6 @@ def by_month(site: Site, run: Run) -> pd.DataFrame:
         "delay_hours": delay_hours,
         "longest_delay_hours": readings.longest_delay_hours,
         "shortfall_kwh": (readings.unserved_kwh + readings.over_limit_kwh) * scale,
-        "gain": before["total"] - bill - other_costs,
+        "gain": site.bills_before["total"] - bill - other_costs,
     }
     return pd.DataFrame(columns)

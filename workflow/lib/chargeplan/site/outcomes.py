@@ -108,13 +108,16 @@ def _spread(site: Site, score: Score) -> Row:
     by_fold = np.bincount(year.fold_of_month, year.weights * score.months["gain"]) / np.bincount(
         year.fold_of_month, year.weights
     )
-    saving, recorded = bills["total"] - score.months["bill"], bills["recorded"]
+    saving, recorded = bills["total"] - score.highest_bills, bills["recorded"]
     worst = worst_month(bills, saving)
     return {
         "npv_low_usd": float(12 * to_value * by_fold.min()) if tested else None,
         "npv_high_usd": float(12 * to_value * by_fold.max()) if tested else None,
         "fitted_npv_usd": to_value * score.per_year("gain", score.fitted),
         "held_out_npv_usd": to_value * score.per_year("gain", score.unseen) if tested else None,
+        "held_out_saving_usd_per_year": (
+            yearly(bills) - score.per_year("bill", score.unseen) if tested else None
+        ),
         "held_out_shortfall_kwh_per_year": (
             score.per_year("shortfall_kwh", score.held_out) if tested else None
         ),

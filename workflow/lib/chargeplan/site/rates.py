@@ -30,6 +30,8 @@ class Readings(NamedTuple):
     longest_delay_hours: Floats
     unserved_kwh: Floats
     """Of cars that gave up, and not of those still charging when the days end."""
+    owed_kwh: Floats
+    """What a schedule leaves for the part of a stay that lies beyond the data."""
     over_limit_kwh: Floats
 
 

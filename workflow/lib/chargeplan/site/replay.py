@@ -187,6 +187,11 @@ def _caveats(design: Design, site: Site, run: Run) -> Iterator[str]:
         )
     if design.site.charging.management == "schedule":
         yield "Each car's departure and need are taken to be known when it arrives."
+    if (owed_kwh := run.readings.owed_kwh[: year.recorded_months].sum()) >= _NOTABLE_KWH:
+        yield (
+            f"Some cars stay on after the data ends, and would get {owed_kwh:,.1f} kWh then. The"
+            " bills lack that energy, but the net present value does not count it as a saving."
+        )
     yield from (doubt for doubt, _ in record.doubts)
     yield from [*record.notes, *record.alignment()]
 

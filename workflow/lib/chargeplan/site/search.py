@@ -93,6 +93,7 @@ _KNOBS = {
     "slowest_share": _Knob(0.2, 0.1),
     "pace": _Knob(1, 0.1, 0, 3),
     "patience": _Knob(0, 0.2),
+    "lead": _Knob(1, 0.15, 0, 2),
 }
 _KNEE_HOURS = 1.0
 """Not a knob: each further one lets the fit follow its own days more closely."""
@@ -223,6 +224,7 @@ class Fit:
             "margin": trades,
             "slowest_share": holds_limit and option.management == "share",
             "pace": holds_limit and option.management == "schedule",
+            "lead": holds_limit and option.management == "schedule" and option.battery,
             "patience": option.management == "schedule" and self._spread_per_kwh > 0,
         }
         knobs = {name: knob for name, knob in _KNOBS.items() if matters[name]}
@@ -256,9 +258,16 @@ class Fit:
                 for hours, reserve in ((0.3, 1), (0.7, 1), (1.5, 1), (1.5, 0.3), (4, 1), (4, 0.1))
             ]
         elif option.management != "none":
-            yield [{"limit": limit} for limit in (*_LIMITS, 5)]
+            unequipped = [trial.point for trial in known if not trial.controller.usable_kwh]
+            yield [{"limit": limit} for limit in (*_LIMITS, 5)] + unequipped
         else:
             yield [{}]
+        if option.battery and option.management == "schedule":
+            tuned = [
+                {name: trial.point[name] for name in ("pace", "patience") if name in trial.point}
+                for trial in known
+            ]
+            yield [point | {"lead": lead} for point in tuned if point for lead in (0, 1)]
         if option.pv and not option.given:
             yield [{"pv": share} for share in (0, 0.01, 0.03, 0.06, 0.12, 0.25, 0.5, 1)]
             yield [{"pv": trial.point["pv"]} for trial in known if "pv" in trial.point]
@@ -337,6 +346,7 @@ class Fit:
             slowest_share=point.get("slowest_share", 1.0),
             pace=point.get("pace", 1.0),
             patience=point.get("patience", 0.0),
+            lead=point.get("lead", 0.0),
         )
         return Controller._make(map(float, controller))
 
@@ -362,6 +372,7 @@ class Fit:
         subscribed_kw = timeline.rates.subscription_kw(readings, self.weights)
         cost = self.weights @ timeline.rates.bills(readings, timeline.scale, subscribed_kw)
         cost += costs.per_year(equipment, self._per_year @ readings.delay_hours)
+        cost += self._price_per_kwh * (self._per_year @ readings.owed_kwh)
         cost += SHORTFALL_COST_PER_KWH * shortfall_kwh
         if option.is_sized:
             lasts_kwh = life_kwh(costs.battery, equipment.battery_kwh, controller.usable_kwh)

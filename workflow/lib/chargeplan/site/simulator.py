@@ -71,7 +71,7 @@ class _Forecourt(NamedTuple):
     present: Indices
     remaining_kwh: Floats
     changes_kwh: Floats
-    """By slot ahead. Scratch for `_steady_kwh`, which leaves it at zero."""
+    """By slot ahead. Scratch for `_steady_kw`, which leaves it at zero."""
     started: Floats
     finished: Floats
     plugged_from: Floats
@@ -137,7 +137,7 @@ class Simulator:
             mode, cars = _UNMANAGED, Cars.none()
         months, count = len(timeline.months), len(cars.arrival)
         shapes = [timeline.rates.buy_prices.shape[:2]] * 2 + [self._billing.rate.shape]
-        readings = Readings._make(map(np.zeros, [*shapes, *[(months,)] * 6]))
+        readings = Readings._make(map(np.zeros, [*shapes, *[(months,)] * 7]))
         court = _Forecourt(
             timeline.ports,
             np.empty(count, np.intp),
@@ -231,10 +231,7 @@ def _simulate(
             if may_rest and is_at_rest and not (present or sun_kw or steps.demand_kw[step]):
                 continue
 
-            # What is left of the window's allowance is spread over what is left of the window.
-            allowed_kw = max(target_kw * window_hours - window_kwh, 0.0) * (1 / (window_end - now))
             most_kw = _through(plant.import_limit_kw - building_kw, to_bus)
-            room_kw = min(_through(allowed_kw - building_kw, to_bus), most_kw)
             export_room_kw = (plant.export_limit_kw + building_kw) / to_bus
 
             in_kw = min(most_in_kw, (rules.usable_kwh - stored_kwh) * (per_hour / stored_per_kwh))
@@ -248,18 +245,32 @@ def _simulate(
             while arrived < len(cars.arrival) and cars.arrival[arrived] < then - _DUST:
                 court.present[present] = arrived
                 arrived, present = arrived + 1, present + 1
-            if present:
-                spare_kw, to_cars = (
-                    sun_kw - plant.load_factor * served_kw,
-                    hours / plant.load_factor,
+            spare_kw = sun_kw - plant.load_factor * served_kw
+            opens_slot = step == steps.first_of_slot[slot]
+            if mode == _SCHEDULE and present and opens_slot and target_kw < np.inf:
+                steady_kw, unstored_kw = _steady_kw(
+                    cars,
+                    court,
+                    present,
+                    now,
+                    slots.demand_cheaper_from[slot],
+                    stored_kwh * supplied_per_kwh / plant.load_factor,
+                    billing.slots_per_hour,
                 )
+                paced_kwh = rules.pace * steady_kw * slot_hours
+                # An import that the cars will force anyway is best taken from the start.
+                forced_kw = (plant.load_factor * unstored_kw - spare_kw) / to_bus + building_kw
+                if unstored_kw > 0:
+                    target_kw = max(target_kw, rules.lead * forced_kw)
+
+            # What is left of the window's allowance is spread over what is left of the window.
+            allowed_kw = max(target_kw * window_hours - window_kwh, 0.0) * (1 / (window_end - now))
+            room_kw = min(_through(allowed_kw - building_kw, to_bus), most_kw)
+            if present:
+                to_cars = hours / plant.load_factor
                 most_kwh = (most_kw + spare_kw + last_resort_kw) * to_cars
                 _queue(cars, court, present, mode, now, then)
                 if mode == _SCHEDULE:
-                    if step == steps.first_of_slot[slot] and target_kw < np.inf:
-                        paced_kwh = rules.pace * _steady_kwh(
-                            cars, court, present, now, billing.slots_per_hour
-                        )
                     due_kwh = paced_kwh * hours / ((slot + 1) * slot_hours - now)
                     room_kwh = max((room_kw + spare_kw) * to_cars, min(due_kwh, most_kwh))
                     surplus_kwh = (
@@ -484,29 +495,47 @@ def _slow(court: _Forecourt, present: int, aim_kwh: float, slowest_share: float)
 
 
 @_inlined
-def _steady_kwh(cars: Cars, court: _Forecourt, present: int, now: float, per_hour: int) -> float:
-    """The least energy per slot that would fill the cars in time, if no others came.
+def _due_at(cars: Cars, car: int) -> float:
+    """When the car really leaves. To fill it by the end of the data would make a false peak."""
+    return cars.departure[car] + cars.overhang_hours[car]
 
-    It is the highest running mean of what they would draw if each began at its last moment.
+
+@_inlined
+def _steady_kw(
+    cars: Cars,
+    court: _Forecourt,
+    present: int,
+    now: float,
+    until: float,
+    stored_kwh: float,
+    per_hour: int,
+) -> tuple[float, float]:
+    """The least steady power that keeps the cars on time up to `until`, if no others came.
+
+    It is the highest running mean of what they would draw if each began at its last moment. The
+    second figure is the same, once the stored energy has been used.
     """
     changes, furthest = court.changes_kwh, 0
     for place in range(present):
         car = court.present[place]
         power_kw = cars.highest_kw[car]
         needs_hours = court.remaining_kwh[car] / power_kw
-        begins = max(cars.departure[car] - now - needs_hours, 0.0)
+        begins = max(_due_at(cars, car) - now - needs_hours, 0.0)
         for hours, change_kw in ((begins, power_kw), (begins + needs_hours, -power_kw)):
             position = min(hours, _PLANNED_HOURS) * per_hour
             ahead = int(position)
             changes[ahead] += change_kw / per_hour * (ahead + 1 - position)
             changes[ahead + 1] += change_kw / per_hour * (position - ahead)
             furthest = max(furthest, ahead + 1)
-    slot_kwh = due_kwh = steady_kwh = 0.0
+    slot_kwh = due_kwh = steady_kw = unstored_kw = 0.0
     for ahead in range(furthest + 1):
         slot_kwh, changes[ahead] = slot_kwh + changes[ahead], 0.0
         due_kwh += slot_kwh
-        steady_kwh = max(steady_kwh, due_kwh / (ahead + 1))
-    return steady_kwh
+        span_hours = (ahead + 1) / per_hour
+        if now + span_hours <= until + _DUST:
+            steady_kw = max(steady_kw, due_kwh / span_hours)
+            unstored_kw = max(unstored_kw, (due_kwh - stored_kwh) / span_hours)
+    return steady_kw, unstored_kw
 
 
 @_inlined
@@ -523,11 +552,8 @@ def _schedule(
     """Give each car what it cannot do without, then share out the room, least slack first."""
     for place in range(present):
         car = court.present[place]
-        remaining_kwh, power_kw, departure = (
-            court.remaining_kwh[car],
-            cars.highest_kw[car],
-            cars.departure[car],
-        )
+        remaining_kwh, power_kw = court.remaining_kwh[car], cars.highest_kw[car]
+        departure = _due_at(cars, car)
         left_hours = max(departure - court.plugged_from[place], _DUST)
         waits = remaining_kwh < rules.patience * power_kw * (departure - cheaper_from)
         last_chance_kwh = remaining_kwh - power_kw * max(departure - then, 0.0)
@@ -575,6 +601,9 @@ def _deliver(
             _leave(
                 cars, court, car, court.plugged_from[place] + given_kwh / power_kw, readings, month
             )
+        elif mode == _SCHEDULE and _can_finish_beyond_the_data(cars, court, car, then):
+            _leave(cars, court, car, then, readings, month)
+            readings.owed_kwh[month] += court.remaining_kwh[car]
         elif then >= cars.departure[car] + GIVES_UP_AFTER_HOURS:
             _leave(cars, court, car, then, readings, month)
             readings.unserved_kwh[month] += court.remaining_kwh[car]
@@ -582,6 +611,12 @@ def _deliver(
             court.present[staying] = car
             staying += 1
     return total_kwh, staying
+
+
+@_inlined
+def _can_finish_beyond_the_data(cars: Cars, court: _Forecourt, car: int, then: float) -> bool:
+    later_kwh = cars.highest_kw[car] * cars.overhang_hours[car]
+    return then >= cars.departure[car] - _DUST and court.remaining_kwh[car] <= later_kwh + _DUST
 
 
 @_inlined

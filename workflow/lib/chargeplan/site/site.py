@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -88,6 +89,12 @@ class Site:
             return self.today.bills_before
         return self.year.bills(self.year.usages(self.unaided_kw), self.tariff)
 
+    def mean_price(self, part: Literal["total", "energy"]) -> float:
+        """What this part of today's bills comes to for each kWh that a car gets."""
+        before, plant = self.bills_before, self.plant
+        per_metered_kwh = max(before[part].sum(), 0) / (before["energy_kwh"].abs().sum() or 1)
+        return float(per_metered_kwh * plant.load_factor / plant.grid_efficiency)
+
     @property
     def most_power_kw(self) -> float:
         """The largest battery on offer: by default, one that can carry the site's peak."""
@@ -167,9 +174,8 @@ class Site:
         }
         demand = self.record.demand
         lacking_kw = demand.total_kw.ravel() - run.schedule.served_kw[: demand.total_kw.size]
-        totals["unserved_kwh"] = (
-            max(round(float(lacking_kw.sum() * demand.step_hours), 3), 0.0) + 0.0
-        )
+        lacking_kwh = lacking_kw.sum() * demand.step_hours - run.readings.owed_kwh[:recorded].sum()
+        totals["unserved_kwh"] = max(round(float(lacking_kwh), 3), 0.0) + 0.0
         return {"peak_kw": float(run.bills["peak_kw"][:recorded].max()), **totals}
 
     def schedule_table(self, run: Run) -> pd.DataFrame:

@@ -40,6 +40,8 @@ class Slots(NamedTuple):
     dearer_hours: Floats
     cheaper_from: Floats
     """The hour at which the price next falls below this one."""
+    demand_cheaper_from: Floats
+    """The same for the demand rate."""
 
 
 class Steps(NamedTuple):
@@ -128,14 +130,13 @@ class Timeline:
             )
             for side in ("left", "right")
         )
+        dearness = dearness_by_month(self.tariff)[dates.month.to_numpy()[:, None] - 1, demand]
         return Slots(
             month=month.ravel(),
             month_gone=(dates.day / dates.days_in_month).to_numpy().repeat(len(minutes)),
             energy_period=energy.ravel(),
             demand_period=demand.ravel(),
-            dearness=dearness_by_month(self.tariff)[
-                dates.month.to_numpy()[:, None] - 1, demand
-            ].ravel(),
+            dearness=dearness.ravel(),
             buy_price=price.ravel(),
             sell_price=(self.rates.sell_prices[month, energy, 0] + market).ravel(),
             lowest_price=in_order[:, 0].repeat(len(minutes)),
@@ -143,6 +144,7 @@ class Timeline:
             cheaper_hours=hours * cheaper.ravel(),
             dearer_hours=24 - hours * not_dearer.ravel(),
             cheaper_from=hours * _next_lower(price.ravel()),
+            demand_cheaper_from=hours * _next_lower(dearness.ravel()),
         )
 
 

@@ -49,7 +49,7 @@ def _target(design: Design) -> Rules:
     rules["Limit"] = (
         f"As each {tariff.window_minutes}-minute billing window opens, take its limit from the next"
         " table (limit_kw at the lowest charge, dear_limit_kw at the highest, and in proportion"
-        " between). The limit and the target then hold for the whole window."
+        " between). The limit then holds for the whole window."
     )
     rules |= _moving_the_limit(design)
     rules["Target"] = (
@@ -214,15 +214,23 @@ def _cars(design: Design) -> Rules:
             " Give each car what it could not make up later at that power. Give whatever else may"
             " be imported, and PV, to the cars with the least time to spare."
         )
-        if holds_a_limit(design) and tuned.pace:
+        if holds_a_limit(design) and (tuned.pace or tuned.lead):
             minutes = slot_minutes_of(tariff_from(design.tariff), design.site.step_minutes)
             rules["Keeping pace"] = (
                 f"Every {minutes} minutes, work out what the cars on site would draw if each began"
                 f" at its last moment. Take the mean of that over the next {minutes} minutes, the"
-                f" next {2 * minutes}, and so on. Until the next time, let the cars together"
+                f" next {2 * minutes}, and so on, but no further than the next fall in the demand"
+                " charge. Until the next time, let the cars together"
                 f" average {tuned.pace:.2f} × the highest of these means, even above the allowance"
                 " (pace)."
             )
+            if tuned.lead and tuned.usable_kwh:
+                rules["Looking ahead"] = (
+                    "Take those means again, but first subtract from each span's energy what the"
+                    " battery could now supply. If one is above zero, work out the import at which"
+                    " the cars would get the highest, with the present PV and other load. Raise"
+                    f" the window's target to {tuned.lead:.2f} × that, if it is lower (lead)."
+                )
         if tuned.patience:
             rules["Waiting"] = (
                 f"A car waits for the next lower price if it lacks under {tuned.patience:.2f} ×"
