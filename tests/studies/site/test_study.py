@@ -47,7 +47,8 @@ def sample(tmp_path_factory):
 class TestOnSeveralMonths:
     def test_the_headline_is_the_held_out_figure_with_its_worst_month(self, sample):
         case, bills = sample.case, sample.table("bills").query("days_with_data >= 7")
-        saving = bills["bill_before_usd"] - bills["bill_when_unseen_usd"]
+        after = bills[["bill_after_usd", "bill_when_unseen_usd"]].max(axis=1)
+        saving = bills["bill_before_usd"] - after
         assert case["npv_usd"] == pytest.approx(
             min(case["held_out_npv_usd"], case["fitted_npv_usd"])
         )
@@ -59,7 +60,7 @@ class TestOnSeveralMonths:
         )
         unseen = pd.read_csv(sample.folder / "tables/bill_parts.csv").query("outcome == 'causal'")
         assert unseen["held_out_total"] @ unseen["months_per_year"] == pytest.approx(
-            case["bill_usd_per_year"]
+            case["grid_only_usd_per_year"] - case["held_out_saving_usd_per_year"]
         )
         assert "little or none of 8 of the year's months" in sample.remarks
         assert "The battery and PV prices are built-in figures" in sample.remarks
@@ -281,7 +282,8 @@ def test_given_equipment_is_judged_as_it_is(tmp_path):
     design = {"design": {"battery_kwh": 40, "battery_kw": 40}}
     done = study(tmp_path, NOON_LOAD, FLAT, LOSSLESS, design)
     assert (done.case["battery_kwh"], done.case["battery_kw"], done.case["pv_kw"]) == (40, 40, 0)
-    assert "pays for itself. A better choice is a battery" in done.answer
+    assert done.answer.startswith("The given equipment (a battery of 40 kWh and 40 kW) pays")
+    assert "A better choice is a battery" in done.answer
     assert 0.8 * 12 * 25 * 40 < done.case["bill_saving_usd_per_year"] <= 12 * 25 * 40 + 0.01
 
 

@@ -34,7 +34,7 @@ class Money:
         return f"{'−' if rounded < 0 else ''}{prefix}{abs(rounded):,.{decimals}f}"
 
     def effect(self, saving: float) -> str:
-        return f"saved {self(saving)}" if saving >= 0 else f"cost {self(-saving)} more"
+        return f"saved {self(saving)}" if round(saving) >= 0 else f"cost {self(-saving)} more"
 
     def price(self, amount: float) -> str:
         """With every decimal that a bill would print."""

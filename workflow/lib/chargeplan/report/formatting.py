@@ -81,4 +81,4 @@ def purchase(battery_kwh: float, battery_kw: float, pv_kw: float) -> str:
 
 
 def _size(value: float) -> str:
-    return f"{value:,.{0 if value >= 10 else 1}f}"
+    return f"{value:,.{0 if value >= 9.95 else 1}f}"

@@ -124,7 +124,8 @@ def _how_scored(results: SiteResults, case: pd.Series) -> Iterator[str]:
             " is scored with equipment and a controller fitted to the others, and pays for its own"
             " sizes. The design to buy is then fitted to all months, on which it is worth"
             f" {money(case['fitted_npv_usd'])}; the groups gave {money(case['held_out_npv_usd'])}."
-            " The lower of the two is reported."
+            " The lower of the two is reported. The groups' bills are corrected for the difference"
+            " between their sizes and those to buy."
         )
     if added := most_added_demand(int(case["days"])):
         yield (

@@ -174,8 +174,11 @@ def _against_ceiling(site: Site, foresight: Foresight | None, name: str, score: 
 
 def _foresight_notes(site: Site, foresight: Foresight | None, limits: Limits) -> list[str]:
     if not foresight:
-        no_design = "no equipment was found with which it keeps the import limit by itself"
-        cause = "time ran out" if limits.expired else no_design
+        slows_cars = (
+            "it covers only designs that keep the import limit without slowing cars, and the best"
+            " that were found here do not"
+        )
+        cause = "time ran out" if limits.expired else slows_cars
         return [f"There is no figure for perfect foresight, because {cause}."]
     notes = []
     if not foresight.is_ceiling:

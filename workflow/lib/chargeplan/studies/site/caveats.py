@@ -12,24 +12,28 @@ from chargeplan.site.costs import Costs
 from chargeplan.site.settings import SiteDescription
 from chargeplan.studies.site.drift import last_year_of
 from chargeplan.studies.site.findings import (
+    MANAGING,
     SHORT_KWH_PER_YEAR,
     SiteResults,
     all_bills,
     bills_of,
+    bought,
     design_of,
     is_short,
     least_saving,
     main_settings,
     schedule_of,
     short_by,
+    slows_cars,
     steps_over_limit,
     stored_table,
+    without_equipment,
 )
 from chargeplan.studies.site.inputs import sessions_of, tariffs_for
 from chargeplan.tariffs.bill import years_without_dates
 from chargeplan.tariffs.catalogue import tariff_from
 
-_NOTABLE_CHANGE = 0.1
+_NOTABLE_CHANGE, _CLOSE_SHARE = 0.1, 0.1
 
 
 class Caveat(NamedTuple):
@@ -42,12 +46,13 @@ def caveats(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
     """The gravest first."""
     yield from _of_a_new_site(results, case)
     yield from _of_the_service(results, case)
+    yield from _of_what_needs_no_equipment(results, case)
     yield from _of_the_prices(results, case)
     yield from _of_changing_demand(results, case)
     if case["held_out"] and bills_of(results, "causal")["fold"].max() == 2:
         yield Caveat(
-            "The record has only two months to test on, so each design that was tested had seen"
-            " one. The figures are rough, and a longer record may change the advice."
+            "The record has only two months to test on, so each test was sized on just one"
+            " month. The figures are rough, and a longer record may change the advice."
         )
     yield from _of_the_record(results)
     if case["management"] != "none":
@@ -128,6 +133,31 @@ def _of_the_service(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
         )
 
 
+def _of_what_needs_no_equipment(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
+    """The headline is against today's bill, and so credits a purchase with all that changes."""
+    if not bought(case) or is_short(case) or (other := without_equipment(results)) is None:
+        return
+    money, is_slowed = results.money, slows_cars(other)
+    step = "slow the cars to keep the import limit" if is_slowed else "change the contract"
+    text = (
+        f"If you buy no equipment, and just {MANAGING.get(other['management'], step)}, the yearly"
+        f" bill is {money(other['bill_usd_per_year'])}. With the equipment it is"
+        f" {money(case['bill_usd_per_year'])}."
+    )
+    if is_slowed:
+        cost = money(main_settings(results).charging.delay_cost_per_hour)
+        text += (
+            f" Drivers would lose {other['delay_minutes_per_session']:,.1f} minutes a session,"
+            f" which is counted at {cost} an hour."
+        )
+    added = case["npv_usd"] - other["npv_usd"]
+    verdict = "better" if added >= 0 else "worse"
+    text += f" Over the project, buying is {verdict} by {money(abs(added))}."
+    if 0 <= added < _CLOSE_SHARE * case["capital_usd"]:
+        text += f" That is a close call: it is under {_CLOSE_SHARE:.0%} of the capital cost."
+    yield Caveat(text)
+
+
 def _of_the_prices(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
     settings, record = main_settings(results), design_of(results).tariff
     if "example_tariff" in results.data:
@@ -139,6 +169,12 @@ def _of_the_prices(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
             why := not_applied(tariff.record).get("servicetype")
         ):
             yield Caveat(f"The bills on “{name}” are not whole: {why}.")
+    at_minimum = int((bills_of(results, "causal")["minimum"] > 0.005).sum())
+    if at_minimum and bought(case):
+        yield Caveat(
+            f"The tariff's minimum charge sets the new bill in {counted(at_minimum, 'month')} of"
+            " the record, and so limits the saving."
+        )
     years = set(pd.PeriodIndex(all_bills(results)["month"], freq="M").year)
     for warning in years_without_dates(tariff_from(record), years):
         yield Caveat(warning, "List the tariff's dates for every year of the record.")

@@ -14,6 +14,8 @@ from chargeplan.studies.site.findings import (
     before_label,
     bills_of,
     design_of,
+    how_scored,
+    is_as_tested,
     main_row,
     main_settings,
     options_of,
@@ -77,13 +79,11 @@ def options(results: SiteResults) -> Picture | None:
     axes.set_xlabel(_value_label(results))
     axes.grid(axis="y", visible=False)
     legend_below(figure, columns=5)
-    scored = (
-        "months that its fit never saw" if case["held_out"] else "the days that it was fitted to"
-    )
     return Picture(
         "options",
         figure,
-        f"Each option has its own sizes and controller, and is scored on {scored}.{about_mark}",
+        f"Each option has its own sizes and controller, and is scored {how_scored(case)}."
+        + about_mark,
     )
 
 
@@ -177,9 +177,9 @@ def bills(results: SiteResults) -> Picture:
         bills_of(results, "causal"),
     )
     saving, total = case["bill_saving_usd_per_year"], results.money(case["grid_only_usd_per_year"])
-    unseen = "On unseen months" if case["held_out"] else "Untested"
+    scored = "On unseen months" if is_as_tested(case) else "On the fitted days"
     finding = (
-        f"{unseen}, the yearly bill goes from {total} to {results.money(case['bill_usd_per_year'])}"
+        f"{scored}, the yearly bill goes from {total} to {results.money(case['bill_usd_per_year'])}"
     )
     figure, (cost, peak) = new_figure(
         finding if abs(saving) >= 0.5 else f"The yearly bill stays at {total}",

@@ -1,6 +1,7 @@
 """The site study's results, as its tables, figures and headline read them."""
 
 from functools import lru_cache
+from typing import Literal
 
 import pandas as pd
 
@@ -46,7 +47,9 @@ def main_case(results: SiteResults) -> str:
 
 
 def main_row(results: SiteResults) -> pd.Series:
-    return results.case(main_case(results))
+    """A figure that no case has is stored as None, and is NaN here as any other blank is."""
+    row = results.case(main_case(results))
+    return row.where(row.notna(), float("nan"))
 
 
 def main_settings(results: SiteResults) -> SiteSettings:
@@ -88,15 +91,43 @@ def short_by(case: pd.Series, kwh_per_year: float) -> str:
     return f"{kwh_per_year:,.1f} kWh a year short{cause}"
 
 
+def is_as_tested(case: pd.Series) -> bool:
+    """Whether the figures are those of unseen months. They are unless those gave more."""
+    return bool(case["held_out"] and case["held_out_npv_usd"] < case["npv_usd"] + 0.5)
+
+
+def how_scored(case: pd.Series) -> str:
+    """To follow "each option is scored"."""
+    if not case["held_out"]:
+        return "on the days that it was sized on"
+    return "on months that it was not sized on, or on its own where that gives less"
+
+
+def bill_effect(results: SiteResults, row: pd.Series, tense: Literal["past", "present"]) -> str:
+    saving, money = row["bill_saving_usd_per_year"], results.money
+    takes, adds = ("took", "added") if tense == "past" else ("takes", "adds")
+    effect = (
+        f"{takes} {money(saving)} a year off"
+        if saving >= 0
+        else f"{adds} {money(-saving)} a year to"
+    )
+    return f"{effect} a bill of {money(row['grid_only_usd_per_year'])}"
+
+
 def least_saving(row: pd.Series) -> float:
     """The yearly saving on the bill at which the net present value is zero."""
     return float(row["bill_saving_usd_per_year"] - row["savings_usd_per_year"])
 
 
-def lost_time(results: SiteResults, row: pd.Series) -> str:
-    if row["delay_hours_per_year"] < 0.05:
+def slows_cars(row: pd.Series) -> bool:
+    return bool(row["delay_hours_per_year"] >= 0.05)
+
+
+def lost_time(results: SiteResults, row: pd.Series, settings: SiteSettings | None = None) -> str:
+    """`settings` are those of the row, if it is not of the main case."""
+    if not slows_cars(row):
         return ""
-    cost = results.money(main_settings(results).charging.delay_cost_per_hour)
+    cost = results.money((settings or main_settings(results)).charging.delay_cost_per_hour)
     minutes = row["delay_minutes_per_session"]
     lost = f"{minutes:,.1f} minutes" if minutes >= 0.1 else "under 6 seconds"
     return (
@@ -124,13 +155,25 @@ def outcomes_of(results: SiteResults) -> pd.DataFrame:
 
 
 def outcome_names(results: SiteResults) -> dict[str, str]:
-    slows_cars = outcomes_of(results)["delay_hours"].get("nothing", 0) > 0
-    return OUTCOMES if slows_cars else OUTCOMES | {"nothing": "No equipment"}
+    is_slowed = outcomes_of(results)["delay_hours"].get("nothing", 0) > 0
+    return OUTCOMES if is_slowed else OUTCOMES | {"nothing": "No equipment"}
 
 
 def options_of(results: SiteResults) -> pd.DataFrame:
     rows = outcomes_of(results)
     return rows[rows["allowed"].notna()]
+
+
+def without_equipment(results: SiteResults) -> pd.Series | None:
+    """The best option that buys nothing and serves the site, if it saves money or slows cars."""
+    rows = stored_table(results, "outcomes").set_index("outcome")
+    rows = rows[rows.index.isin(["nothing", "capacity", "managed"])]
+    ways = ["none", main_settings(results).charging.management]
+    rows = rows[rows["management"].isin(ways) & ~rows.apply(is_short, axis=1)]
+    if rows.empty:
+        return None
+    best = rows.loc[rows["npv_usd"].idxmax()]
+    return best if best["bill_saving_usd_per_year"] >= 1 or slows_cars(best) else None
 
 
 def all_bills(results: SiteResults) -> pd.DataFrame:

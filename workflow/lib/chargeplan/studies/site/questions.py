@@ -9,6 +9,7 @@ from chargeplan.site.year import most_added_demand
 from chargeplan.studies.site.findings import (
     MANAGING,
     SiteResults,
+    bill_effect,
     bought,
     design_of,
     in_brief,
@@ -19,7 +20,9 @@ from chargeplan.studies.site.findings import (
     options_of,
     outcomes_of,
     short_by,
+    slows_cars,
     stored_table,
+    without_equipment,
 )
 from chargeplan.studies.site.quotes import quote_judged
 from chargeplan.tariffs.catalogue import tariff_from
@@ -49,7 +52,7 @@ def _worth(results: SiteResults, row: pd.Series) -> str:
             f"leaves the site {row['shortfall_kwh_per_year']:,.1f} kWh a year short, even with"
             f" {in_brief(row)}"
         )
-    is_slowed = row["management"] == "none" and row["delay_hours_per_year"] >= 0.05
+    is_slowed = row["management"] == "none" and slows_cars(row)
     slowed = ", and with cars slowed to keep the limit" if is_slowed else ""
     return f"is worth {results.money(row['npv_usd'])} with {in_brief(row)}{slowed}"
 
@@ -172,9 +175,8 @@ def _other_cases(results: SiteResults, case: pd.Series) -> Answers:
         changed = {key for key, value in settings if value != getattr(own, key)} - {"solver"}
         scale, money = settings.record.demand_scale, results.money
         figures = (
-            f"costs {money(row['capital_usd'])}, takes {money(row['bill_saving_usd_per_year'])} a"
-            f" year off a bill of {money(row['grid_only_usd_per_year'])}, and is worth"
-            f" {money(row['npv_usd'])}"
+            f"costs {money(row['capital_usd'])}, {bill_effect(results, row, 'present')}, and is"
+            f" worth {money(row['npv_usd'])}"
         )
         if is_short(row):
             verdict = "No. " if changed == {"design"} and settings.design else ""
@@ -194,6 +196,7 @@ def _other_cases(results: SiteResults, case: pd.Series) -> Answers:
             answer = f"Then the best is {in_brief(row)}. It {figures}."
         if row["status"] == "time_limit":
             answer = f"The time limit ended this search. {answer}"
+        answer = f"{answer} {lost_time(results, row, settings)}".strip()
         if changed == {"design"} and settings.design:
             yield f"Is “{name}” a good offer?", answer
         elif (
@@ -317,7 +320,7 @@ def _least_saving(results: SiteResults, case: pd.Series) -> str:
     if not 1 <= least < saving:
         return ""
     return (
-        "Other months bring other peaks, and so another saving. It would have to fall by"
+        "Future peaks will differ, and so will the saving. It would have to fall by"
         f" {1 - least / saving:.0%}, to {results.money(least)} a year, before the net present value"
         " is zero."
     )
@@ -368,6 +371,9 @@ def _break_even(results: SiteResults, case: pd.Series) -> str:
     text = f"The battery costs {price(case['battery_price_usd'])} installed."
     if pd.notna(useful) and not abs(useful - even) < 1:
         text += f" Pay no more than {price(useful)}: above that, you do better without a battery."
+        if (other := without_equipment(results)) is not None and slows_cars(other):
+            cost = money(main_settings(results).charging.delay_cost_per_hour)
+            text += f" That counts the drivers' time that it saves at {cost} an hour."
         if even > _NOTABLY_DEARER * useful:
             text += f" Above {price(even)}, the net present value is below zero."
     elif pd.notna(even):
@@ -407,7 +413,7 @@ def _ceiling(results: SiteResults, case: pd.Series) -> Answers:
     may_export = settings.pv.max_kw or settings.pv.existing_kw or settings.battery.max_power_kw != 0
     if tariff_from(design_of(results).tariff).carries_surplus and (may_export or settings.design):
         text += (
-            " If PV or a battery exports more in a month than the site imports, this tariff credits"
-            " that in later months. Both figures leave that out."
+            " Both figures leave out any credit that this tariff carries into later months, for a"
+            " month with more exports than imports. The headline includes it."
         )
     yield "Could anything do better?", text

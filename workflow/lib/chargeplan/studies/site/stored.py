@@ -31,9 +31,9 @@ def bill_table(site: Site, bills: dict[str, pd.DataFrame], best: Score) -> pd.Da
         tariff = billed.tariff.subscribing(subscription_in(bills[name]))
         unscaled = billed.year.bills(billed.year.usages(grid_kw, whole_months=False), tariff)
         bills[name] = bills[name].assign(recorded_days_total=unscaled["total"])
-    if (unseen := best.held_out) is not None:
+    if (unseen := best.unseen) is not None:
         bills["causal"] = bills["causal"].assign(
-            held_out_total=best.months["bill"],
+            held_out_total=unseen["bill"],
             held_out_peak_kw=unseen["peak_kw"],
             fold=site.year.fold_of_month + 1,
         )

@@ -7,16 +7,20 @@ import pandas as pd
 from chargeplan.phrases import counted
 from chargeplan.report.sections import Story, Table
 from chargeplan.report.workbook import Sheet
+from chargeplan.site.year import THIN_DAYS
 from chargeplan.studies.core.tables import settings_rows
 from chargeplan.studies.site.assumptions import assumptions
 from chargeplan.studies.site.caveats import caveats
 from chargeplan.studies.site.findings import (
     MANAGING,
+    SHORT_KWH_PER_YEAR,
     SiteResults,
+    bill_effect,
     bills_of,
     bought,
     design_of,
     in_brief,
+    is_as_tested,
     is_short,
     lost_time,
     main_row,
@@ -25,6 +29,7 @@ from chargeplan.studies.site.findings import (
     outcomes_of,
     schedule_of,
     stored_table,
+    without_equipment,
 )
 from chargeplan.studies.site.questions import answers, if_managed
 from chargeplan.tariffs.catalogue import tariff_from
@@ -55,9 +60,11 @@ def headline_answer(results: SiteResults) -> Story:
             _advice(results, case, bool(contracts)),
             *contracts,
             _reason(results, case),
-            _delivered(results, case, before),
+            _delivered(results, case),
+            _worst_month(results, case),
+            lost_time(results, case),
+            _better_choice(results, case),
         ]
-        sentences += [_worst_month(results, case), lost_time(results, case)]
         key_figures = _key_figures(results, case)
     else:
         sentences, key_figures = [_advice(results, case, False)], today
@@ -236,44 +243,38 @@ def _units(results: SiteResults, case: pd.Series) -> str:
     )
 
 
+def _better_choice(results: SiteResults, case: pd.Series) -> str:
+    """Than the given equipment."""
+    settings = main_settings(results)
+    if not settings.design:
+        return ""
+    others = options_of(results).drop(index="given")
+    ways = ["none", settings.charging.management]
+    others = others[
+        others["management"].isin(ways) & (others["shortfall_kwh_per_year"] < SHORT_KWH_PER_YEAR)
+    ]
+    if others.empty:
+        return ""
+    best = others.loc[others["npv_usd"].idxmax()]
+    is_as_today = not bought(best) and (best["management"] == "none" or abs(best["npv_usd"]) < 1)
+    if is_as_today or best["npv_usd"] <= case["npv_usd"] + 1:
+        return ""
+    listed = " at the listed prices" if settings.design.price is not None else ""
+    return f"A better choice{listed} is {in_brief(best)}, worth {results.money(best['npv_usd'])}."
+
+
 def _reason(results: SiteResults, case: pd.Series) -> str:
     """Where today's bill is not the real alternative."""
-    settings, rows, money = main_settings(results), outcomes_of(results), results.money
+    settings = main_settings(results)
     if settings.design:
-        others = options_of(results).drop(index="given")
-        others = others[
-            others["management"].isin(["none", settings.charging.management])
-            & ~others.apply(is_short, axis=1)
-        ]
-        if (
-            len(others)
-            and (best := others.loc[others["npv_usd"].idxmax()])["npv_usd"] > case["npv_usd"] + 1
-            and in_brief(best) != "no equipment"
-        ):
-            listed = " at the listed prices" if settings.design.price is not None else ""
-            return f"A better choice{listed} is {in_brief(best)}, worth {money(best['npv_usd'])}."
-    elif (
-        bought(case)
-        and (
-            schedule_of(results)["grid_before_kw"]
-            > (settings.grid.import_limit_kw or float("inf")) + 1e-4
-        ).any()
-    ):
-        above = (
-            f"Left alone, demand is above the {settings.grid.import_limit_kw:,g} kW import limit"
-        )
-        if "nothing" not in rows.index or not rows["delay_hours"]["nothing"]:
-            return f"{above}, and this is the cheapest way found to keep it."
-        slowed = rows.loc["nothing"]
+        return ""
+    if bought(case) and _is_above_the_limit(results):
+        counting = ", counting drivers' time" if without_equipment(results) is not None else ""
         return (
-            f"{above}. Only slowing the cars would keep it too, and give a bill of"
-            f" {money(slowed['bill_usd_per_year'])} a year, but drivers would lose"
-            f" {slowed['delay_minutes_per_session']:,.1f} minutes a session. Counting their time,"
-            f" the equipment is worth {money(case['npv_usd'] - slowed['npv_usd'])} more than that."
-            " The figures below are against a bill with no limit, so much of their saving may be"
-            " the limit's and not the equipment's."
+            f"Left alone, demand is above the {settings.grid.import_limit_kw:,g} kW import limit."
+            f" This is the cheapest way found to stay within it{counting}."
         )
-    elif case["npv_usd"] < 0 and settings.pv.min_kw:
+    if case["npv_usd"] < 0 and settings.pv.min_kw:
         return (
             f"It does not pay for itself, but at least {settings.pv.min_kw:,g} kW of PV is"
             " required."
@@ -281,26 +282,29 @@ def _reason(results: SiteResults, case: pd.Series) -> str:
     return ""
 
 
-def _delivered(results: SiteResults, case: pd.Series, before: pd.Series) -> str:
-    saving, money = case["bill_saving_usd_per_year"], results.money
-    effect = (
-        f"took {money(saving)} a year off" if saving >= 0 else f"added {money(-saving)} a year to"
-    )
-    result = f"{effect} a bill of {money(before['bill_usd_per_year'])}"
+def _is_above_the_limit(results: SiteResults) -> bool:
+    limit_kw = main_settings(results).grid.import_limit_kw
+    return limit_kw is not None and schedule_of(results)["grid_before_kw"].max() > limit_kw + 1e-4
+
+
+def _delivered(results: SiteResults, case: pd.Series) -> str:
+    result = bill_effect(results, case, "past")
     if in_brief(case) == "no equipment" and not case["delay_hours"]:
         return f"On the site's demand, that {result}."
-    if case["held_out"]:
-        is_sized = bought(case) and not main_settings(results).design
-        made = "the equipment was sized" if is_sized else "the controller was tuned"
-        unknown = "arrivals" if case["management"] == "schedule" else "demand"
-        unknown += " or sunshine" if case["pv_kw"] else ""
+    if not case["held_out"]:
         return (
-            f"As a test, {made} again without some of the months, and then simulated on those with"
-            f" no forecast of {unknown}. There it {result}."
+            "This is untested, as the record is too short to hold any month back. Simulated on the"
+            f" days that it was sized on, which tends to overstate a saving, it {result}."
         )
+    is_sized = bought(case) and not main_settings(results).design
+    unseen = f"months that were left out of the {'sizing' if is_sized else 'tuning'}"
+    unknown = "arrivals" if case["management"] == "schedule" else "demand"
+    unknown += " or sunshine" if case["pv_kw"] else ""
+    if is_as_tested(case):
+        return f"In simulated tests on {unseen}, with no forecast of {unknown}, it {result}."
     return (
-        "This is untested, as the record is too short to hold any month back. Simulated on the"
-        f" days that it was sized on, which tends to overstate a saving, it {result}."
+        f"Simulated on the whole record, with no forecast of {unknown}, it {result}. Tests on"
+        f" {unseen} gave a higher value, so the figures here are the more cautious ones."
     )
 
 
@@ -312,6 +316,8 @@ def _worst_month(results: SiteResults, case: pd.Series) -> str:
     before = bills_of(results, "before").loc[case["worst_month"]]
     bill, days = money(before["total"]), round(before["days_with_data"])
     kind = "month" if main_settings(results).new_site else "recorded month"
+    if (bills_of(results, "before")["days_with_data"] < THIN_DAYS).any():
+        kind = "month with a week or more of data"
     text = f"The worst {kind}, {month}, {money.effect(saving)} on its bill of {bill}"
     if days < pd.Period(case["worst_month"]).days_in_month:
         text += f", scaled up from {counted(days, 'day')}"
@@ -329,25 +335,26 @@ def _key_figures(results: SiteResults, case: pd.Series) -> list[tuple[str, str]]
     value = f"net present value over {terms.lifetime_years} years"
     if case["held_out"]:
         value += (
-            f"; tests on different months gave from {money(case['npv_low_usd'])} to"
-            f" {money(case['npv_high_usd'])}"
+            f"; {money(case['npv_low_usd'])} in the worst group of months, and"
+            f" {money(case['npv_high_usd'])} in the best"
         )
-    scored = "on unseen months" if case["held_out"] else "untested"
+    scored = ", on unseen months" if is_as_tested(case) else ", untested"
+    if case["held_out"] and not is_as_tested(case):
+        scored = f"; tests on unseen months {money.effect(case['held_out_saving_usd_per_year'])}"
     figures = [
         (money(case["capital_usd"]), "capital cost"),
-        (money(abs(saving)), f"{'off' if saving >= 0 else 'added to'} the yearly bill, {scored}"),
+        (money(abs(saving)), f"{'off' if saving >= 0 else 'added to'} the yearly bill{scored}"),
         (money(case["npv_usd"]), value),
     ]
     if case["capital_usd"]:
         time = "No" if pd.isna(years) else f"{years:.1f} years" if years else "at once"
-        figures.append(
-            (
-                time,
-                (
-                    "payback of your own money, after the loan's payments"
-                    if terms.loan
-                    else "payback, after upkeep and before interest"
-                ),
-            )
+        payback = (
+            "payback of your own money, after the loan's payments"
+            if terms.loan
+            else "payback, after upkeep and before interest"
         )
+        other = without_equipment(results)
+        if pd.notna(years) and other is not None and other["bill_saving_usd_per_year"] >= 1:
+            payback += ", counting savings that need no equipment"
+        figures.append((time, payback))
     return figures

@@ -12,6 +12,7 @@ from chargeplan.studies.site.findings import (
     all_bills,
     bills_of,
     design_of,
+    how_scored,
     main_row,
     main_settings,
     options_of,
@@ -82,9 +83,6 @@ def options(results: SiteResults) -> Table:
     notes = notes.mask(
         rows["shortfall_kwh_per_year"] >= SHORT_KWH_PER_YEAR, "Does not serve the site"
     )
-    scored = (
-        "months that it was not sized on" if case["held_out"] else "the days that it was sized on"
-    )
     # A bill that falls only because drivers wait pays nothing back.
     is_at_drivers_cost = (rows["npv_usd"] < 0) & (rows["delay_hours_per_year"] > 0)
     rows = rows.assign(payback_years=rows["payback_years"].mask(is_at_drivers_cost))
@@ -92,9 +90,9 @@ def options(results: SiteResults) -> Table:
         columns={"outcome": "option"}
     )
     note = (
-        f"Each option has its own best sizes, and is scored on {scored}. NPV is the net present"
-        " value, which counts drivers' lost time. A blank payback is never reached, or has nothing"
-        " to pay back."
+        f"Each option has its own best sizes, and is scored {how_scored(case)}. NPV is the net"
+        " present value, which counts drivers' lost time. A blank payback is never reached, or has"
+        " nothing to pay back."
     )
     return Table(
         "options", "The options", shown, note, in_report=not shown.empty, whole_numbers=True
@@ -201,18 +199,14 @@ def finances(results: SiteResults) -> Table:
         "held_out_npv_usd",
         "delay_hours_per_year",
     ]
-    scored = (
-        "on months that their fit never saw"
-        if main_row(results)["held_out"]
-        else "on the months that they were fitted to"
-    )
     return Table(
         "finances",
         "What each choice costs and returns",
         _named(results, outcomes_of(results)[shown + further]),
         "“Design, causal controller” is the headline's design; causal means that it cannot see"
-        f" ahead. It and the options are scored {scored}. “Perfect foresight” knows every arrival,"
-        " and cannot be built. Bills are the first year's, and capital is before any tax credit."
+        f" ahead. Each option is scored {how_scored(main_row(results))}. “Perfect foresight” knows"
+        " every arrival, and cannot be built. Bills are the first year's, and capital is before any"
+        " tax credit."
         " Only the net present value (NPV) counts the time that drivers lose. The cost per kWh"
         " spreads capital, upkeep and bills over the project. A blank payback is never reached."
         + (_OWN_BILL if "shortcut_promise" in outcomes_of(results).index else ""),
@@ -309,8 +303,9 @@ def bills(results: SiteResults) -> Table:
     }
     tested = {"bill_when_unseen_usd": after["held_out_total"]} if case["held_out"] else {}
     unseen = (
-        " “When unseen” is the bill under a design that was sized without that month, corrected for"
-        " the difference in size. These and any filled-in months make the headline."
+        " “When unseen” is an estimate: the bill under a design that was sized without that month,"
+        " moved by a flat sum for the difference in size. The worst month is judged by the higher"
+        " of the two."
         if tested
         else ""
     )
