@@ -24,7 +24,7 @@ SIXTY_KW = {
     "battery_kw": 60,
     "pv_kw": 0,
     "controller": dict.fromkeys(["usable_kwh", "power_kw", "reserve_kwh", "fill_kwh"], 60)
-    | {"limit_kw": 40, "follows": 0, "rise_kw": 0, "endurance_hours": 0},
+    | {"limit_kw": 40, "follows": 0, "rise_kw": 0, "endurance_hours": 0, "look_ahead_hours": 0},
 }
 LATER_LOG = daily_cars((20, 1, 150), first="2025-05-01", days=31)
 
@@ -91,6 +91,7 @@ def test_a_design_runs_unchanged_on_other_data(replay, record):
         ({"battery_kwh": 1}, "controller.usable_kwh"),
         ({"tariff": "cheap"}, "tariff"),
         ({"controller": {"limit": 3}}, "limit"),
+        ({"controller": {"usual_weekday_kw": [5, 5]}}, "usual_weekday_kw must list 24"),
     ],
 )
 def test_a_spoilt_design_is_refused(replay, changes, message):

@@ -120,7 +120,7 @@ def run_on(site, management="none", pv_kw=0, **rules):
         "dear_limit_kw": rules.get("limit_kw", 0),
         **rules,
     }
-    controller = Controller(**{name: float(value) for name, value in rules.items()})
+    controller = Controller.of(**rules)
     equipment = Equipment(battery_kwh=usable_kwh, battery_kw=controller.power_kw, pv_kw=pv_kw)
     return site.run(equipment, controller, management)
 

@@ -87,6 +87,16 @@ def random_rules(random):
         "lead": 1.5,
     }
     rules = {name: random.uniform(0.05, 1) * most for name, most in highest.items()}
+    if random.random() < 0.5:
+        weekday_kw, weekend_kw = map(tuple, random.uniform(-10, 80, (2, 24)))
+        rules |= {
+            "look_ahead_hours": random.uniform(1, 24),
+            "usual_weekday_kw": weekday_kw,
+            "usual_weekend_kw": weekend_kw,
+            "persistence": random.uniform(0, 1),
+            "counted": random.uniform(0.3, 1.5),
+            "kept_kwh": random.uniform(0, usable_kwh),
+        }
     return rules | {
         "usable_kwh": usable_kwh,
         "knee_kwh": knee_kwh,

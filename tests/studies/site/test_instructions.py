@@ -97,3 +97,18 @@ def test_the_stated_endurance_and_efficiency_give_the_discharge(coupling):
     assert run.schedule.stored_kwh[48] == pytest.approx(
         30 - efficiency * 30 / hours / 4 / given_per_kwh
     )
+
+
+def test_the_stated_look_ahead_gives_the_import(coupling):
+    """Three hours of 100 kW were expected, and the hour before them brought 30 for the usual 10."""
+    usual_kw = tuple({11: 10, 12: 100, 13: 100, 14: 100}.get(hour, 0) for hour in range(24))
+    site = site_of(daily_cars((11, 1, 30), (12, 3, 300)), FLAT, {"coupling": coupling})
+    battery = {"usable_kwh": 120, "power_kw": 200, "limit_kw": 40, "usual_weekday_kw": usual_kw}
+    run = run_on(site, look_ahead_hours=12, persistence=0.5, counted=0.8, **battery)
+    rules = described(site, run)
+    assert tuple(numbers_in(rules["Usual day"])[:24]) == usual_kw
+    _, persistence, counted, saved_per_kwh = numbers_in(rules["Making it last"])
+    grid_kw = by_hour(site, run, "grid_kw", 0)
+    surprises_kwh = (grid_kw[11] - 10) * sum(persistence**hour for hour in (1, 2, 3))
+    left_kwh = 300 + surprises_kwh - counted * 120 * saved_per_kwh
+    assert grid_kw[12] == pytest.approx(left_kwh / 3, rel=1e-4)

@@ -1,15 +1,20 @@
 """The controller's settings. `simulator.py` holds its rules, and docs/site.md states them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 MEMORY_DAYS = 14
 """The time constant of the recent mean load."""
 RUSH_HOURS = 2
 """The time constant of the latest load. How far that is above the recent mean is the rush."""
+USUAL_DAY_WEIGHT = 0.1
+"""The share by which a usual hour's import moves towards what that hour has just brought."""
+
+ByHour = tuple[float, ...]
+_NONE = (0.0,) * 24
 
 
 class Controller(NamedTuple):
-    """Every field is a float, so that the simulator is compiled only once."""
+    """Every number is a float, so that the simulator is compiled only once."""
 
     limit_kw: float = 0.0
     """The import to hold where demand is cheapest, unless the month has paid for more."""
@@ -51,3 +56,23 @@ class Controller(NamedTuple):
     """Under `schedule`, a car waits for a lower price if this share of the time left would do."""
     lead: float = 0.0
     """Under `schedule`, the target is at least this multiple of the import that the cars force."""
+    look_ahead_hours: float = 0.0
+    """The target is at least what lets the battery last this long on a usual day. 0 is off."""
+    usual_weekday_kw: ByHour = _NONE
+    """The import without the battery, as it is expected until the controller has learnt more."""
+    usual_weekend_kw: ByHour = _NONE
+    persistence: float = 0.0
+    """The share of an hour's surprise that is expected to be left in the next."""
+    counted: float = 1.0
+    """The multiple of the stored energy on which the look ahead counts."""
+    kept_kwh: float = 0.0
+    """The charge that it leaves for hours with a higher demand charge."""
+
+    @classmethod
+    def of(cls, **settings: float | ByHour) -> "Controller":
+        """With every number made a plain float."""
+        floats: dict[str, Any] = {
+            name: tuple(map(float, value)) if isinstance(value, tuple) else float(value)
+            for name, value in settings.items()
+        }
+        return cls(**floats)

@@ -11,7 +11,7 @@ from chargeplan.prices.market import mean_between
 from chargeplan.readers.sources import Timezone
 from chargeplan.readers.tariff import TariffRecord
 from chargeplan.schema import LARGEST, NonNegative, Number, Plain, Positive, Seed, Strict
-from chargeplan.site.controller import Controller
+from chargeplan.site.controller import ByHour, Controller
 from chargeplan.site.settings import Equipment, SiteDescription
 from chargeplan.site.site import Site, yearly
 
@@ -134,19 +134,23 @@ class Design(Equipment):
     prices: MarketPrices | None
 
     @field_serializer("controller")
-    def _with_names(self, controller: Controller) -> dict[str, float]:
+    def _with_names(self, controller: Controller) -> dict[str, float | ByHour]:
         return controller._asdict()
 
     @model_validator(mode="after")
     def _controller_suits_the_battery(self) -> Self:
         rules = self.controller
         most = dict.fromkeys(rules._fields, LARGEST) | dict.fromkeys(
-            ["taper", "slowest_share", "patience"], 1.0
+            ["taper", "slowest_share", "patience", "persistence"], 1.0
         )
         most |= {"usable_kwh": self.battery_kwh, "power_kw": self.battery_kw}
-        most |= dict.fromkeys(["reserve_kwh", "fill_kwh"], rules.usable_kwh)
+        most |= dict.fromkeys(["reserve_kwh", "fill_kwh", "kept_kwh"], rules.usable_kwh)
+        most |= {"look_ahead_hours": 24.0}
         for name, value in rules._asdict().items():
-            if not 0 <= value <= most[name] * (1 + 1e-9):
+            if isinstance(value, tuple):
+                if len(value) != 24 or not all(abs(kw) <= LARGEST for kw in value):
+                    raise ValueError(f"controller.{name} must list 24 powers, one for each hour.")
+            elif not 0 <= value <= most[name] * (1 + 1e-9):
                 raise ValueError(
                     f"controller.{name} is {value:g}, and must be from 0 to {most[name]:g}. To try "
                     "other equipment, give it as site.design in the config and run the study again."

@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 from cmaes import CMA
 
-from chargeplan.site.controller import Controller
+from chargeplan.site.controller import ByHour, Controller
 from chargeplan.site.costs import Amounts, Costs, deepest_share, life_kwh
 from chargeplan.site.settings import Equipment, Management
 from chargeplan.site.simulator import Simulator
+from chargeplan.site.usual_day import UsualDays
 from chargeplan.solver.limits import Limits
 from chargeplan.vectors import Floats
 
@@ -85,6 +86,9 @@ _KNOBS = {
     "rise": _Knob(0.18, 0.07, 0, 10),
     "taper": _Knob(0.5, 0.3),
     "endurance_hours": _Knob(0.12, 0.08, 0, 5),
+    "counted": _Knob(0.85, 0.15, 0, 3),
+    "persistence": _Knob(0.85, 0.1),
+    "kept": _Knob(0.6, 0.2),
     "reserve": _Knob(1, 0.12),
     "fill": _Knob(1, 0.2),
     "cheap_hours": _Knob(6, 2.5, 0.1, 24),
@@ -97,6 +101,8 @@ _KNOBS = {
 }
 _KNEE_HOURS = 1.0
 """Not a knob: each further one lets the fit follow its own days more closely."""
+_LOOK_AHEAD_HOURS = 12.0
+_RISE_WHEN_LOOKING_AHEAD = 0.03
 _LIMITS = (0.03, 0.1, 0.17, 0.25, 0.35, 0.5, 0.7, 0.9)
 _GAIN_FROM_TUNING = 0.2
 """As a share of a battery's cost. Without it, where no untuned battery pays, the smallest would be
@@ -142,6 +148,7 @@ class Fit:
         self._peak_kw = max(float(by_day.groupby(timeline.month_of_day).max().quantile(0.75)), 1.0)
         """Of a hard month. The highest of all may be a freak, and would mislead the search."""
         self._usual_kw = float(timeline.demand.total_kw.mean())
+        self._usual_days = UsualDays(timeline, simulator.plant)
         self._spread_per_kwh = float((slots.highest_price - slots.lowest_price).mean())
         self._price_per_kwh = float(np.abs(slots.buy_price).mean())
 
@@ -202,6 +209,7 @@ class Fit:
         holds_limit = dearness.max() >= 0 and (option.battery or option.management != "none")
         has_pv = option.pv or self.simulator.plant.existing_pv_kw > 0
         trades = option.battery and (has_pv or self._spread_per_kwh > 0)
+        looks_ahead = holds_limit and option.battery and self._usual_days.are_regular
         tariff = self.simulator.timeline.tariff
         is_monthly = not tariff.capacity and not any(
             charge.is_daily or charge.look_back for charge in tariff.charges
@@ -217,6 +225,9 @@ class Fit:
             "rise": holds_limit and option.battery,
             "taper": holds_limit and option.battery and not is_monthly,
             "endurance_hours": holds_limit and option.battery,
+            "counted": looks_ahead,
+            "persistence": looks_ahead,
+            "kept": looks_ahead and np.ptp(dearness) > 0,
             "reserve": trades,
             "fill": trades and has_pv,
             "cheap_hours": trades and self._spread_per_kwh > 0,
@@ -228,6 +239,8 @@ class Fit:
             "patience": option.management == "schedule" and self._spread_per_kwh > 0,
         }
         knobs = {name: knob for name, knob in _KNOBS.items() if matters[name]}
+        if looks_ahead:
+            knobs["rise"] = knobs["rise"]._replace(start=_RISE_WHEN_LOOKING_AHEAD)
         if "log_power" in knobs:
             most = math.log(self.most_power_kw / self._peak_kw)
             knobs["log_power"] = knobs["log_power"]._replace(low=min(most, -6), high=most)
@@ -326,7 +339,7 @@ class Fit:
             power_kw = usable_kwh = 0.0
         reserve_kwh = point.get("reserve", 1.0) * usable_kwh
         limit = point.get("limit", 0.0)
-        controller = Controller(
+        return Controller.of(
             limit_kw=limit * peak_kw,
             dear_limit_kw=point.get("dear_limit", 1.0) * limit * peak_kw,
             usual_kw=self._usual_kw,
@@ -347,8 +360,23 @@ class Fit:
             pace=point.get("pace", 1.0),
             patience=point.get("patience", 0.0),
             lead=point.get("lead", 0.0),
+            **self._look_ahead(point, usable_kwh, self._pv_kw_at(option, point)),
         )
-        return Controller._make(map(float, controller))
+
+    def _look_ahead(
+        self, point: Point, usable_kwh: float, pv_kw: float
+    ) -> dict[str, float | ByHour]:
+        if "counted" not in point or not usable_kwh:
+            return {}
+        weekday_kw, weekend_kw = self._usual_days.import_kw(pv_kw)
+        return {
+            "look_ahead_hours": _LOOK_AHEAD_HOURS,
+            "usual_weekday_kw": weekday_kw,
+            "usual_weekend_kw": weekend_kw,
+            "persistence": point["persistence"],
+            "counted": point["counted"],
+            "kept_kwh": point.get("kept", 0.0) * usable_kwh,
+        }
 
     def _sized(self, option: Option, pv_kw: float = 0.0) -> Equipment | None:
         if not option.units or not (unit := self.costs.battery.unit):

@@ -13,7 +13,7 @@ import numpy as np
 from numba import njit
 
 from chargeplan.demand.logged import Cars
-from chargeplan.site.controller import MEMORY_DAYS, RUSH_HOURS, Controller
+from chargeplan.site.controller import MEMORY_DAYS, RUSH_HOURS, USUAL_DAY_WEIGHT, Controller
 from chargeplan.site.plant import Plant
 from chargeplan.site.rates import Readings
 from chargeplan.site.schedule import Schedule
@@ -28,6 +28,7 @@ _PLANNED_HOURS = 48
 _UNMANAGED, _LIMITED, _SHARE, _SCHEDULE = range(4)
 _LAST_IN_LINE = 1000.0
 """Hours added to the slack of a car that waits for a lower price."""
+_SATURDAY = 5
 _DUST, _DUST_KW = 1e-9, 1e-6
 
 # Nothing compiled allocates, so numba need not count references, which would double the time.
@@ -154,6 +155,7 @@ class Simulator:
             court,
             self.plant,
             controller,
+            np.array([controller.usual_weekday_kw, controller.usual_weekend_kw]),
             pv_kw + self.plant.existing_pv_kw,
             mode,
             readings,
@@ -181,6 +183,7 @@ def _simulate(
     court: _Forecourt,
     plant: Plant,
     rules: Controller,
+    usual_days_kw: Floats,
     pv_kw: float,
     mode: int,
     readings: Readings,
@@ -189,6 +192,7 @@ def _simulate(
     to_bus, device = plant.grid_efficiency, plant.device_efficiency
     stored_per_kwh = device * plant.charge_efficiency
     supplied_per_kwh = device * plant.discharge_efficiency
+    saved_per_kwh = supplied_per_kwh / to_bus
     most_in_kw = min(rules.power_kw, plant.fastest_change_kw / plant.charge_efficiency) / device
     most_out_kw = min(rules.power_kw, plant.fastest_change_kw * plant.discharge_efficiency) * device
     slot_hours = 1 / billing.slots_per_hour
@@ -196,7 +200,8 @@ def _simulate(
 
     stored_kwh, month, arrived, present = rules.usable_kwh, -1, 0, 0
     target_kw = window_kwh = window_end = hour_kwh = 0.0
-    slots_in_window = next_day = 0
+    unaided_kwh = surprise_kw = lasting_target_kw = dearness = 0.0
+    slots_in_window = slots_in_hour = hour = next_day = 0
     recent_kw = latest_kw = rules.usual_kw
     recent_weight = 1 - np.exp(-slot_hours / (24 * MEMORY_DAYS))
     latest_weight = 1 - np.exp(-slot_hours / RUSH_HOURS)
@@ -206,10 +211,16 @@ def _simulate(
             _open_day(billing, readings, slots.month[slot], slots.month[slot] != month)
             month, next_day = slots.month[slot], slot + billing.slots_per_day
         energy_period, demand_period = slots.energy_period[slot], slots.demand_period[slot]
+        if rules.look_ahead_hours and (slots_in_hour == 0 or slots.dearness[slot] != dearness):
+            dearness, now = slots.dearness[slot], slot / billing.slots_per_hour
+            lasting_target_kw = _lasting_target_kw(
+                slots, rules, usual_days_kw, slot, now, surprise_kw, stored_kwh, saved_per_kwh
+            )
         if slots_in_window == 0:
             rush_kw = max(latest_kw - recent_kw, 0.0)
             rise_kw = _rise_kw(rules, stored_kwh, rush_kw, slots.month_gone[slot])
             target_kw = _target_kw(slots, billing, rules, slot, recent_kw, rise_kw)
+            target_kw = max(target_kw, lasting_target_kw)
             window_kwh, window_end = 0.0, slot * slot_hours + window_hours
 
         export_price, paced_kwh, load_kwh = slots.sell_price[slot], 0.0, 0.0
@@ -301,6 +312,7 @@ def _simulate(
             # The battery's wish, and then what the window, the connection and its own limits allow.
             net_kw = plant.load_factor * served_kw - sun_kw
             unmet_kw = net_kw + building_kw / to_bus
+            unaided_kwh += (building_kw + _through(net_kw, 1 / to_bus)) * hours
             battery_kw = max(buys_to_kwh - stored_kwh, 0.0) * (per_hour / stored_per_kwh)
             if stored_kwh > spends_to_kwh:
                 wanted_kw = max(net_kw + export_room_kw if sells else unmet_kw, 0.0)
@@ -342,9 +354,14 @@ def _simulate(
                 flows[2, step] = _through(battery_kw, device)
                 flows[3, step], flows[4, step] = stored_kwh, grid_kw
 
-        if billing.nets_hours and (slot + 1) % billing.slots_per_hour == 0:
-            _meter(readings, month, energy_period, hour_kwh)
-            hour_kwh = 0.0
+        slots_in_hour += 1
+        if slots_in_hour == billing.slots_per_hour:
+            if billing.nets_hours:
+                _meter(readings, month, energy_period, hour_kwh)
+            kind = int(slots.day_of_week[slot] >= _SATURDAY)
+            surprise_kw = unaided_kwh - usual_days_kw[kind, hour % 24]
+            usual_days_kw[kind, hour % 24] += USUAL_DAY_WEIGHT * surprise_kw
+            slots_in_hour, hour, hour_kwh, unaided_kwh = 0, hour + 1, 0.0, 0.0
         recent_kw += recent_weight * (load_kwh * billing.slots_per_hour - recent_kw)
         latest_kw += latest_weight * (load_kwh * billing.slots_per_hour - latest_kw)
         slots_in_window += 1
@@ -428,6 +445,39 @@ def _target_kw(
         if charge >= 0 and billing.rate[month, charge] > 0:
             paid_kw = min(paid_kw, billing.paid_kw[charge])
     return max(limit_kw, paid_kw)
+
+
+@_inlined
+def _lasting_target_kw(
+    slots: Slots,
+    rules: Controller,
+    usual_days_kw: Floats,
+    slot: int,
+    now: float,
+    surprise_kw: float,
+    stored_kwh: float,
+    saved_per_kwh: float,
+) -> float:
+    """The least steady import with which the battery lasts, if the hours ahead go as usual."""
+    dearer_from = slots.demand_dearer_from[slot]
+    until = min(now + rules.look_ahead_hours, slots.demand_cheaper_from[slot], dearer_from)
+    counted_kwh = rules.counted * stored_kwh
+    start, lacking_kwh, target_kw = now, -counted_kwh * saved_per_kwh, 0.0
+    hour, day_of_week = int(now) % 24, slots.day_of_week[slot]
+    while start < until - _DUST:
+        end = min(np.floor(start) + 1, until)
+        surprise_kw *= rules.persistence
+        expected_kw = usual_days_kw[int(day_of_week >= _SATURDAY), hour] + surprise_kw
+        lacking_kwh += expected_kw * (end - start)
+        if lacking_kwh > target_kw * (end - now):
+            target_kw = lacking_kwh / (end - now)
+        start, hour = end, hour + 1
+        if hour == 24:
+            hour, day_of_week = 0, (day_of_week + 1) % 7
+    if until == dearer_from:
+        lacking_kwh += min(rules.kept_kwh, counted_kwh) * saved_per_kwh
+        target_kw = max(target_kw, lacking_kwh / (until - now))
+    return target_kw
 
 
 @_inlined

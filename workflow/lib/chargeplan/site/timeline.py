@@ -26,6 +26,7 @@ class Slots(NamedTuple):
     month: Indices
     month_gone: Floats
     """The day of the month, as a share of the month's days."""
+    day_of_week: Indices
     energy_period: Indices
     demand_period: Indices
     dearness: Floats
@@ -41,7 +42,8 @@ class Slots(NamedTuple):
     cheaper_from: Floats
     """The hour at which the price next falls below this one."""
     demand_cheaper_from: Floats
-    """The same for the demand rate."""
+    """The same for the demand rate, and then for its rise. Infinite if not by tomorrow night."""
+    demand_dearer_from: Floats
 
 
 class Steps(NamedTuple):
@@ -130,10 +132,16 @@ class Timeline:
             )
             for side in ("left", "right")
         )
-        dearness = dearness_by_month(self.tariff)[dates.month.to_numpy()[:, None] - 1, demand]
+        dearness, tomorrows = (
+            dearness_by_month(self.tariff)[
+                days.month.to_numpy()[:, None] - 1, self.tariff.demand_periods.on(days)[:, minutes]
+            ]
+            for days in (dates, dates + pd.Timedelta(days=1))
+        )
         return Slots(
             month=month.ravel(),
             month_gone=(dates.day / dates.days_in_month).to_numpy().repeat(len(minutes)),
+            day_of_week=dates.day_of_week.to_numpy(np.intp).repeat(len(minutes)),
             energy_period=energy.ravel(),
             demand_period=demand.ravel(),
             dearness=dearness.ravel(),
@@ -144,7 +152,8 @@ class Timeline:
             cheaper_hours=hours * cheaper.ravel(),
             dearer_hours=24 - hours * not_dearer.ravel(),
             cheaper_from=hours * _next_lower(price.ravel()),
-            demand_cheaper_from=hours * _next_lower(dearness.ravel()),
+            demand_cheaper_from=hours * _next_lower_by_tomorrow(dearness, tomorrows),
+            demand_dearer_from=hours * _next_lower_by_tomorrow(-dearness, -tomorrows),
         )
 
 
@@ -170,6 +179,15 @@ def dearness_by_month(tariff: Tariff) -> Floats:
     rate = demand_rate_by_month(tariff)
     charged = rate[rate > 0] if (rate > 0).any() else np.ones(1)
     return np.where(rate > 0, (rate - charged.min()) / (np.ptp(charged) or 1), -1.0)
+
+
+def _next_lower_by_tomorrow(today: Floats, tomorrow: Floats) -> Floats:
+    """By the calendar, so that it does not matter which later days have data."""
+    days, slots = today.shape
+    day = np.arange(days)[:, None]
+    in_pairs = _next_lower(np.hstack([today, tomorrow]).ravel()).reshape(days, -1)
+    from_midnight = in_pairs[:, :slots] - 2 * slots * day
+    return np.where(from_midnight < 2 * slots, slots * day + from_midnight, np.inf).ravel()
 
 
 def _next_lower(price: Floats) -> Indices:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from chargeplan.money import Money
-from chargeplan.site.controller import MEMORY_DAYS, RUSH_HOURS
+from chargeplan.site.controller import MEMORY_DAYS, RUSH_HOURS, USUAL_DAY_WEIGHT
 from chargeplan.site.design import Design
 from chargeplan.site.timeline import dearness_by_month, demand_rate_by_month, slot_minutes_of
 from chargeplan.tariffs.catalogue import tariff_from
@@ -51,7 +51,7 @@ def _target(design: Design) -> Rules:
         " table (limit_kw at the lowest charge, dear_limit_kw at the highest, and in proportion"
         " between). The limit then holds for the whole window."
     )
-    rules |= _moving_the_limit(design)
+    rules |= _moving_the_limit(design) | _by_the_usual_day(design)
     rules["Target"] = (
         "Take the limit, or the month's highest window so far if that is more, since it is already"
         " paid for. In hours with a demand charge of their own, count only windows in those hours."
@@ -95,6 +95,46 @@ def _moving_the_limit(design: Design) -> Rules:
             f"If less than the knee is stored, add {tuned.rise_kw:,.1f} kW × (1 − stored ÷ knee) ×"
             f" (1 − {tuned.taper:.2f} × today's day of the month ÷ its last day) to the limit"
             " (rise_kw, taper)."
+        )
+    return rules
+
+
+def _by_the_usual_day(design: Design) -> Rules:
+    tuned, site = design.controller, design.site
+    if not tuned.look_ahead_hours:
+        return {}
+    weekday, weekend = (
+        ", ".join(f"{kw:.1f}" for kw in day)
+        for day in (tuned.usual_weekday_kw, tuned.usual_weekend_kw)
+    )
+    efficiency = site.converters.efficiency
+    saved_per_kwh = site.battery.discharge_efficiency * (
+        1 / efficiency if site.coupling == "dc" else efficiency
+    )
+    rules = {
+        "Usual day": (
+            "Keep a table of the mean import that each hour would have without the battery. From"
+            f" midnight, it starts at {weekday} kW on weekdays, and at {weekend} kW at weekends"
+            " (usual_weekday_kw, usual_weekend_kw)."
+        ),
+        "Surprise": (
+            "As each hour ends, take what its mean import would have been without the battery, less"
+            f" its figure in that table. Add {USUAL_DAY_WEIGHT:g} × this surprise to the figure."
+        ),
+        "Making it last": (
+            "On the hour, and when the demand charge changes, look as far as its next change, or"
+            f" {tuned.look_ahead_hours:g} hours if that is less. Expect each hour to be as in the"
+            f" table, plus {tuned.persistence:.3f} × the surprise of the hour before it, real or"
+            f" expected. Count on {tuned.counted:.3f} × what is stored, each kWh of which saves"
+            f" {saved_per_kwh:.4f} kWh of import. For the span from now to the end of each hour,"
+            " work out the mean import that would be left. Until the next look, the limit is at"
+            " least the highest of these (look_ahead_hours, persistence, counted)."
+        ),
+    }
+    if tuned.kept_kwh >= 0.05:
+        rules["Saving for dearer hours"] = (
+            "If the look ends at a rise in the demand charge, count on"
+            f" {tuned.kept_kwh:,.1f} kWh less for its whole span, or else on nothing (kept_kwh)."
         )
     return rules
 
@@ -225,7 +265,7 @@ def _cars(design: Design) -> Rules:
                 " (pace)."
             )
             if tuned.lead and tuned.usable_kwh:
-                rules["Looking ahead"] = (
+                rules["Leading the cars"] = (
                     "Take those means again, but first subtract from each span's energy what the"
                     " battery could now supply. If one is above zero, work out the import at which"
                     " the cars would get the highest, with the present PV and other load. Raise"

@@ -392,7 +392,7 @@ def _ceiling(results: SiteResults, case: pd.Series) -> Answers:
     moves_cars = is_scheduled and not results.data["record"].attrs["hides_idle_time"]
     cars = "cars scheduled" if moves_cars else "no car slowed"
     text = (
-        f"With a perfect forecast and {cars}, the net present value of {subject} would be at most"
+        f"With perfect foresight and {cars}, the net present value of {subject} would be at most"
         f" {results.money(case['ceiling_npv_usd'])}, on all months together."
     )
     if case["ceiling_share"] > 0:
@@ -403,7 +403,7 @@ def _ceiling(results: SiteResults, case: pd.Series) -> Answers:
         )
         value = results.money(case["ceiling_share"] * case["ceiling_npv_usd"])
         text += (
-            f" Without a forecast, {rival} delivers {case['ceiling_share']:.0%} of that ceiling,"
+            f" Without foresight, {rival} delivers {case['ceiling_share']:.0%} of that ceiling,"
             f" or {value}"
         )
         if most_added_demand(int(case["days"])) and case["battery_kwh"]:

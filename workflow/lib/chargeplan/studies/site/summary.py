@@ -301,9 +301,9 @@ def _delivered(results: SiteResults, case: pd.Series) -> str:
     unknown = "arrivals" if case["management"] == "schedule" else "demand"
     unknown += " or sunshine" if case["pv_kw"] else ""
     if is_as_tested(case):
-        return f"In simulated tests on {unseen}, with no forecast of {unknown}, it {result}."
+        return f"In simulated tests on {unseen}, not knowing future {unknown}, it {result}."
     return (
-        f"Simulated on the whole record, with no forecast of {unknown}, it {result}. Tests on"
+        f"Simulated on the whole record, not knowing future {unknown}, it {result}. Tests on"
         f" {unseen} gave a higher value, so the figures here are the more cautious ones."
     )
 

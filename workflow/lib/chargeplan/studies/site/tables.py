@@ -237,8 +237,9 @@ def designs(results: SiteResults) -> Table:
 def controller(results: SiteResults) -> Table:
     rows = pd.DataFrame(rules_of(design_of(results)).items(), columns=["rule", "what_to_do"])
     note = (
-        "Where two rules conflict, the earlier holds unless the later says otherwise. None needs a"
-        " forecast. The names in brackets are those of the exact settings in site/design.json."
+        "Where two rules conflict, the earlier holds unless the later says otherwise. None needs an"
+        " outside forecast. The names in brackets are those of the exact settings in"
+        " site/design.json."
     )
     return Table(
         "controller",
