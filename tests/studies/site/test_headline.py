@@ -5,7 +5,7 @@ import re
 import pytest
 
 from chargeplan.site.options import Score
-from tests.site.sites import ANNUITY, FLAT, LOSSLESS, NO_PV, daily_cars, daily_load
+from tests.site.sites import ANNUITY, FLAT, LOSSLESS, NO_PV, daily_cars, daily_load, two_prices
 from tests.studies.site.studied import study
 
 pytestmark = pytest.mark.slow
@@ -59,7 +59,7 @@ def test_a_battery_for_a_limit_is_set_beside_slowing_the_cars(tmp_path):
     done = study(tmp_path, daily_cars((12, 1, 100), days=3), tariff, LOSSLESS, NO_PV, changes)
     assert "cheapest way found to stay within it, counting drivers' time." in done.answer
     assert "just slow the cars to keep the import limit, the yearly bill is $7,300." in done.remarks
-    alone = re.search(r"Drivers would lose (\S+) minutes a session", done.remarks)
+    alone = re.search(r"Drivers then lose (\S+) minutes a session", done.remarks)
     with_quote = re.search(r"Drivers lose (\S+) minutes a session", done.answers)
     assert [float(alone[1]), float(with_quote[1])] == pytest.approx([60, 40], abs=1)
 
@@ -71,3 +71,52 @@ def test_stays_that_cross_a_months_end_give_foresight_no_free_energy(tmp_path):
     done = study(tmp_path, log, tariff, NO_PV, changes)
     assert done.case["ceiling_npv_usd"] == pytest.approx(0, abs=1)
     assert done.answer.startswith("Buy nothing")
+
+
+def test_a_quote_is_not_credited_with_what_scheduling_saves(tmp_path):
+    """Scheduling alone cuts 10 kW to 2.5. The battery can save no more than those 2.5 kW."""
+    quote = {"design": {"battery_kwh": 10, "battery_kw": 5, "price": 15000}}
+    changes = {"charging": {"management": "schedule"}, "record": {"session_power": "logged"}}
+    log = daily_cars((8, 8, 20), power_kw=10, days=150)
+    done = study(tmp_path / "case", log, FLAT, NO_PV, changes, {"cases": {"offer": quote}})
+    assert done.results.case("offer")["npv_usd"] > 0
+    alone = 12 * 25 * 7.5 * ANNUITY
+    assert f"No. With no equipment the value is higher, at ${alone:,.0f}." in done.answers
+    assert "With managed charging, it costs $15,000" in done.answers
+    given = study(tmp_path / "given", log, FLAT, NO_PV, changes, quote)
+    assert given.case["npv_usd"] > 0
+    assert "does not pay for itself" in given.answer
+
+
+def test_a_batterys_highest_price_allows_for_pv_with_managed_charging(tmp_path):
+    changes = {
+        "charging": {"management": "schedule"},
+        "record": {"session_power": "logged"},
+        "battery": {"energy_cost_per_kwh": 50, "power_cost_per_kw": 50},
+        "pv": {"max_kw": 2, "cost_per_kw": 500},
+    }
+    done = study(tmp_path, daily_cars((8, 8, 20), power_kw=10, days=60), FLAT, changes)
+    case, value = done.case, done.table("finances")["npv_usd"]
+    assert value["PV and managed charging"] > value[["PV alone", "Managed charging alone"]].max()
+    assert case["highest_useful_battery_price_usd"] == pytest.approx(
+        case["battery_price_usd"] + case["npv_usd"] - value["PV and managed charging"], abs=1
+    )
+
+
+@pytest.mark.parametrize("export_limit_kw", [None, 0])
+def test_a_saving_that_needs_the_battery_to_export_says_so(tmp_path, export_limit_kw):
+    """Little is used in the dear afternoon, when an export earns five times the morning's price."""
+    tariff = two_prices(0.1, 0.5)
+    tariff["energyratestructure"][1][0]["sell"] = 0.5
+    changes = {"grid": {"export_limit_kw": export_limit_kw}, "battery": {"max_power_kw": 10}}
+    done = study(tmp_path, daily_load({6: 100, 18: 2}), tariff, LOSSLESS, NO_PV, changes)
+    assert done.case["battery_kwh"] > 0
+    is_said = "counts on the battery exporting to the grid, at up to 10 kW" in done.remarks
+    assert is_said == ("export_limit_kw to 0" in done.remedies) == (export_limit_kw is None)
+
+
+def test_slowing_cars_for_a_limit_is_said_to_need_control(tmp_path):
+    changes = {"grid": {"import_limit_kw": 50}, "battery": {"max_power_kw": 0}}
+    done = study(tmp_path, daily_cars((12, 1, 100), days=3), FLAT, NO_PV, changes)
+    assert done.case["management"] == "none"
+    assert "Holding cars back needs chargers whose power can be set" in done.remarks

@@ -107,7 +107,8 @@ def test_the_stated_look_ahead_gives_the_import(coupling):
     run = run_on(site, look_ahead_hours=12, persistence=0.5, counted=0.8, **battery)
     rules = described(site, run)
     assert tuple(numbers_in(rules["Usual day"])[:24]) == usual_kw
-    _, persistence, counted, saved_per_kwh = numbers_in(rules["Making it last"])
+    _, persistence = numbers_in(rules["Hours ahead"])
+    counted, saved_per_kwh = numbers_in(rules["Making it last"])
     grid_kw = by_hour(site, run, "grid_kw", 0)
     surprises_kwh = (grid_kw[11] - 10) * sum(persistence**hour for hour in (1, 2, 3))
     left_kwh = 300 + surprises_kwh - counted * 120 * saved_per_kwh

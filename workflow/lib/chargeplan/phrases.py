@@ -11,7 +11,9 @@ def months_of_the_year(names: Sequence[str]) -> str:
     """A few by name, and more by their number."""
     if len(names) == 12:
         return "each month"
-    return f"{len(names)} of the year's months" if len(names) > 4 else ", ".join(names)
+    if len(names) > 4:
+        return f"{len(names)} of the year's months"
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def compared(multiple: float) -> str:

@@ -96,7 +96,9 @@ def options_of(site: Site, present_kw: float | None = None) -> dict[str, Option]
         "together": Option(has_battery, has_pv, management),
     }
     # A fit keeps a battery or PV that is not worth its fixed cost, so each is also tried without.
-    if description.battery.fixed_cost or description.battery.unit:
+    # Where cars are managed, that also shows what the battery adds.
+    is_managed = description.charging.management != "none"
+    if description.battery.fixed_cost or description.battery.unit or is_managed:
         listed["managed_and_pv"] = Option(False, has_pv, management)
     if description.pv.fixed_cost:
         listed["managed_and_battery"] = Option(has_battery, False, management)

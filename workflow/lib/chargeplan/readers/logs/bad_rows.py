@@ -164,7 +164,8 @@ def with_possible_charging_times(columns: LogColumns, sessions: pd.DataFrame) ->
         )
         return sessions
     columns.reading.warn(
-        f"{finding} The whole stay is used in its place.", f"If it is true, set {key} to true."
+        f"{finding} The whole stay is used in its place.",
+        f"To use every charging time as it is logged, set {key} to true.",
     )
     return sessions.assign(charging_hours=hours.mask(is_wrong, stay_hours))
 

@@ -36,7 +36,7 @@ def set_aside(
         return pd.Series(True, marks.index)
     reading.warn(
         f"Set aside, as {count} {reason}: {named}.",
-        f"If they are true, set {key} to true.",
+        f"If the rows that were set aside are true, set {key} to true.",
     )
     return reading.drop(reason, marks)
 

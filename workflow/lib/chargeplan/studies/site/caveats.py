@@ -34,6 +34,7 @@ from chargeplan.tariffs.bill import years_without_dates
 from chargeplan.tariffs.catalogue import tariff_from
 
 _NOTABLE_CHANGE, _CLOSE_SHARE = 0.1, 0.1
+_NOTABLE_EXPORT_SHARE = 0.01
 
 
 class Caveat(NamedTuple):
@@ -47,6 +48,7 @@ def caveats(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
     yield from _of_a_new_site(results, case)
     yield from _of_the_service(results, case)
     yield from _of_what_needs_no_equipment(results, case)
+    yield from _of_the_batterys_exports(results)
     yield from _of_the_prices(results, case)
     yield from _of_changing_demand(results, case)
     if case["held_out"] and bills_of(results, "causal")["fold"].max() == 2:
@@ -55,9 +57,9 @@ def caveats(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
             " month. The figures are rough, and a longer record may change the advice."
         )
     yield from _of_the_record(results)
-    if case["management"] != "none":
+    if case["management"] != "none" or slows_cars(case):
         yield Caveat(
-            "Managed charging needs chargers whose power can be set, a live meter reading and a"
+            "Holding cars back needs chargers whose power can be set, a live meter reading and a"
             " controller. Their cost is not counted, so take it off the net present value."
         )
     if case["management"] == "schedule":
@@ -141,21 +143,35 @@ def _of_what_needs_no_equipment(results: SiteResults, case: pd.Series) -> Iterat
     step = "slow the cars to keep the import limit" if is_slowed else "change the contract"
     text = (
         f"If you buy no equipment, and just {MANAGING.get(other['management'], step)}, the yearly"
-        f" bill is {money(other['bill_usd_per_year'])}. With the equipment it is"
-        f" {money(case['bill_usd_per_year'])}."
+        f" bill is {money(other['bill_usd_per_year'])}."
     )
+    counting = ""
     if is_slowed:
+        text += f" Drivers then lose {other['delay_minutes_per_session']:,.1f} minutes a session."
         cost = money(main_settings(results).charging.delay_cost_per_hour)
-        text += (
-            f" Drivers would lose {other['delay_minutes_per_session']:,.1f} minutes a session,"
-            f" which is counted at {cost} an hour."
-        )
+        counting = f", counting their time at {cost} an hour"
     added = case["npv_usd"] - other["npv_usd"]
     verdict = "better" if added >= 0 else "worse"
-    text += f" Over the project, buying is {verdict} by {money(abs(added))}."
+    text += (
+        f" With the equipment the bill is {money(case['bill_usd_per_year'])}. Over the project,"
+        f" buying is {verdict} by {money(abs(added))}{counting}."
+    )
     if 0 <= added < _CLOSE_SHARE * case["capital_usd"]:
         text += f" That is a close call: it is under {_CLOSE_SHARE:.0%} of the capital cost."
     yield Caveat(text)
+
+
+def _of_the_batterys_exports(results: SiteResults) -> Iterator[Caveat]:
+    """Many connections allow PV to export, and not a battery."""
+    settings, schedule = main_settings(results), schedule_of(results)
+    exported_kw = schedule["sell_kw"].clip(upper=schedule["discharge_kw"])
+    is_notable = exported_kw.sum() > _NOTABLE_EXPORT_SHARE * schedule["discharge_kw"].sum()
+    if is_notable and settings.grid.export_limit_kw is None:
+        yield Caveat(
+            "The saving counts on the battery exporting to the grid, at up to"
+            f" {exported_kw.max():,.0f} kW. Ask the utility whether it may.",
+            "If the site may not export, set site.grid.export_limit_kw to 0.",
+        )
 
 
 def _of_the_prices(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
@@ -221,6 +237,11 @@ def _of_changing_demand(results: SiteResults, case: pd.Series) -> Iterator[Cavea
 
 def _of_the_record(results: SiteResults) -> Iterator[Caveat]:
     settings, data = main_settings(results), results.data
+    if data["weather"].attrs["built_in"] and (settings.pv.max_kw or settings.pv.existing_kw):
+        yield Caveat(
+            "PV is judged on the weather of Greensboro, North Carolina, not the site's own.",
+            "Set inputs.weather to a file for the site's own place.",
+        )
     is_cut = settings.record.since or settings.record.until
     scope = " This is of the whole file, so it may be of days that are left out." if is_cut else ""
     for kind in ("sessions", "load", "prices"):
@@ -238,11 +259,6 @@ def _of_the_record(results: SiteResults) -> Iterator[Caveat]:
             else "The whole metered load is multiplied, peaks included."
         )
         yield Caveat(f"Every figure is for {scale:g} times the recorded demand. {how}")
-    if data["weather"].attrs["built_in"] and (settings.pv.max_kw or settings.pv.existing_kw):
-        yield Caveat(
-            "PV is judged on the weather of Greensboro, North Carolina, not the site's own.",
-            "Set inputs.weather to a file for the site's own place.",
-        )
     if filled := _filled_months(results):
         yield Caveat(
             f"The record has little or none of {filled}. Days from other months stand in, under"

@@ -176,6 +176,12 @@ def without_equipment(results: SiteResults) -> pd.Series | None:
     return best if best["bill_saving_usd_per_year"] >= 1 or slows_cars(best) else None
 
 
+def pays(results: SiteResults, row: pd.Series) -> bool:
+    """Whether a purchase is worth more than today, and than what needs no equipment."""
+    alone = without_equipment(results)
+    return bool(row["npv_usd"] > max(0 if alone is None else alone["npv_usd"], 0))
+
+
 def all_bills(results: SiteResults) -> pd.DataFrame:
     return _with_shortcut(results, "bills", "shortcut_bills")
 

@@ -49,7 +49,8 @@ def _target(design: Design) -> Rules:
     rules["Limit"] = (
         f"As each {tariff.window_minutes}-minute billing window opens, take its limit from the next"
         " table (limit_kw at the lowest charge, dear_limit_kw at the highest, and in proportion"
-        " between). The limit then holds for the whole window."
+        " between). Adjust it as the rules down to “Target” say, and keep the result for the whole"
+        " window."
     )
     rules |= _moving_the_limit(design) | _by_the_usual_day(design)
     rules["Target"] = (
@@ -121,20 +122,24 @@ def _by_the_usual_day(design: Design) -> Rules:
             "As each hour ends, take what its mean import would have been without the battery, less"
             f" its figure in that table. Add {USUAL_DAY_WEIGHT:g} × this surprise to the figure."
         ),
-        "Making it last": (
+        "Hours ahead": (
             "On the hour, and when the demand charge changes, look as far as its next change, or"
             f" {tuned.look_ahead_hours:g} hours if that is less. Expect each hour to be as in the"
             f" table, plus {tuned.persistence:.3f} × the surprise of the hour before it, real or"
-            f" expected. Count on {tuned.counted:.3f} × what is stored, each kWh of which saves"
-            f" {saved_per_kwh:.4f} kWh of import. For the span from now to the end of each hour,"
-            " work out the mean import that would be left. Until the next look, the limit is at"
-            " least the highest of these (look_ahead_hours, persistence, counted)."
+            " expected (look_ahead_hours, persistence)."
+        ),
+        "Making it last": (
+            f"Let S be {tuned.counted:.3f} × the stored energy. For the span from now to the end of"
+            f" each hour ahead, take (its expected kWh − {saved_per_kwh:.4f} × S) ÷ its length. The"
+            " battery's power plays no part in this. Until the next look, the limit is at least the"
+            " highest of these (counted)."
         ),
     }
     if tuned.kept_kwh >= 0.05:
         rules["Saving for dearer hours"] = (
-            "If the look ends at a rise in the demand charge, count on"
-            f" {tuned.kept_kwh:,.1f} kWh less for its whole span, or else on nothing (kept_kwh)."
+            "If the look ends at a rise in the demand charge, work out its longest span with"
+            f" S − {tuned.kept_kwh:,.1f} kWh in place of S, or with 0 if that is negative"
+            " (kept_kwh)."
         )
     return rules
 
@@ -197,7 +202,10 @@ def _battery(design: Design) -> Rules:
     if holds_a_limit(design):
         rules["Peaks"] = "Supply from the battery what the load needs above the allowance."
     if tuned.reserve_kwh >= 0.05:
-        rules["Reserve"] = f"Refill to {tuned.reserve_kwh:,.1f} kWh at any price (reserve_kwh)."
+        rules["Reserve"] = (
+            f"Refill to {tuned.reserve_kwh:,.1f} kWh at any price, as fast as the rules above allow"
+            " (reserve_kwh)."
+        )
     return rules
 
 

@@ -19,6 +19,7 @@ from chargeplan.studies.site.findings import (
     main_settings,
     options_of,
     outcomes_of,
+    schedule_of,
     short_by,
     slows_cars,
     stored_table,
@@ -185,7 +186,8 @@ def _other_cases(results: SiteResults, case: pd.Series) -> Answers:
                 f" {short_by(row, row['shortfall_kwh_per_year'])}."
             )
         elif settings.design:
-            answer = f"The quote is for {bought(row) or 'no equipment'}. It {figures}."
+            subject = "It" if row["management"] == "none" else "With managed charging, it"
+            answer = f"The quote is for {bought(row) or 'no equipment'}. {subject} {figures}."
             if changed == {"design"}:
                 answer = quote_judged(results, case, row, answer)
         elif row["status"] == "time_limit":
@@ -390,9 +392,11 @@ def _ceiling(results: SiteResults, case: pd.Series) -> Answers:
         subject += " on this tariff and connection"
     is_scheduled = settings.charging.management == "schedule"
     moves_cars = is_scheduled and not results.data["record"].attrs["hides_idle_time"]
-    cars = "cars scheduled" if moves_cars else "no car slowed"
+    cars = " and cars scheduled" if moves_cars else " and no car slowed"
+    if "sessions" not in results.data and not settings.new_site:
+        cars = ""
     text = (
-        f"With perfect foresight and {cars}, the net present value of {subject} would be at most"
+        f"With perfect foresight{cars}, the net present value of {subject} would be at most"
         f" {results.money(case['ceiling_npv_usd'])}, on all months together."
     )
     if case["ceiling_share"] > 0:
@@ -412,8 +416,7 @@ def _ceiling(results: SiteResults, case: pd.Series) -> Answers:
         text += "."
     may_export = settings.pv.max_kw or settings.pv.existing_kw or settings.battery.max_power_kw != 0
     if tariff_from(design_of(results).tariff).carries_surplus and (may_export or settings.design):
-        text += (
-            " Both figures leave out any credit that this tariff carries into later months, for a"
-            " month with more exports than imports. The headline includes it."
-        )
+        text += " This comparison gives no credit for exports that are carried into later months."
+        if schedule_of(results)["sell_kw"].any():
+            text += " The headline does."
     yield "Could anything do better?", text

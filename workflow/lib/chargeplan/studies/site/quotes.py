@@ -4,7 +4,13 @@ import pandas as pd
 
 from chargeplan.site.costs import Costs
 from chargeplan.site.settings import Equipment
-from chargeplan.studies.site.findings import SiteResults, is_short, main_settings
+from chargeplan.studies.site.findings import (
+    SiteResults,
+    is_short,
+    main_settings,
+    pays,
+    without_equipment,
+)
 
 _ALIKE_SHARE = 0.02
 """Of a quote's price. Two fits of one battery can differ in value by this much."""
@@ -25,8 +31,10 @@ def _verdict(results: SiteResults, case: pd.Series, quote: pd.Series) -> str:
             f"It is not clear. On the whole record it is worth {results.money(abs(gaps[1]))} {more}"
             " than the answer above, but on unseen months it compares as follows."
         )
-    if quote["npv_usd"] > 0:
+    if pays(results, quote):
         return "It pays for itself, but the answer above is better."
+    if quote["npv_usd"] > 0 and (alone := without_equipment(results)) is not None:
+        return f"No. With no equipment the value is higher, at {results.money(alone['npv_usd'])}."
     if case["npv_usd"] < 0:
         return "No, the answer above is better."
     return "No, it does not pay for itself."

@@ -27,6 +27,7 @@ from chargeplan.studies.site.findings import (
     main_settings,
     options_of,
     outcomes_of,
+    pays,
     schedule_of,
     stored_table,
     without_equipment,
@@ -184,7 +185,7 @@ def _advice(results: SiteResults, case: pd.Series, changes_contracts: bool) -> s
         MANAGING.get(case["management"]),
     )
     if settings.design:
-        verdict = "pays" if case["npv_usd"] > 0 else "does not pay"
+        verdict = "pays" if pays(results, case) else "does not pay"
         how = f", if you {managing}" if managing else ""
         return f"The given equipment ({equipment or 'none'}) {verdict} for itself{how}."
     if case["status"] == "time_limit":
@@ -272,7 +273,8 @@ def _reason(results: SiteResults, case: pd.Series) -> str:
         counting = ", counting drivers' time" if without_equipment(results) is not None else ""
         return (
             f"Left alone, demand is above the {settings.grid.import_limit_kw:,g} kW import limit."
-            f" This is the cheapest way found to stay within it{counting}."
+            f" This is the cheapest way found to stay within it{counting}. The saving and the value"
+            " are against a bill with no limit."
         )
     if case["npv_usd"] < 0 and settings.pv.min_kw:
         return (
@@ -322,10 +324,8 @@ def _worst_month(results: SiteResults, case: pd.Series) -> str:
     if days < pd.Period(case["worst_month"]).days_in_month:
         text += f", scaled up from {counted(days, 'day')}"
     if pd.notna(filled := case["worst_filled_saving_usd"]) and filled < saving:
-        text += (
-            ". Of the months that the record lacks, which are filled in, the worst"
-            f" {money.effect(filled)}"
-        )
+        effect = f"added {money(-filled)} to its bill" if filled <= -1 else money.effect(filled)
+        text += f". Of the months that the record lacks, which are filled in, the worst {effect}"
     return f"{text}."
 
 
@@ -335,8 +335,8 @@ def _key_figures(results: SiteResults, case: pd.Series) -> list[tuple[str, str]]
     value = f"net present value over {terms.lifetime_years} years"
     if case["held_out"]:
         value += (
-            f"; {money(case['npv_low_usd'])} in the worst group of months, and"
-            f" {money(case['npv_high_usd'])} in the best"
+            f"; {money(case['npv_low_usd'])} if all months were like the worst group tested, and"
+            f" {money(case['npv_high_usd'])} if like the best"
         )
     scored = ", on unseen months" if is_as_tested(case) else ", untested"
     if case["held_out"] and not is_as_tested(case):

@@ -256,11 +256,11 @@ def import_limits(results: SiteResults) -> Table:
     rows = limits_of(design)[: None if holds_a_limit(design) else 0]
     note = (
         "The charge is for a kW held through the month. Hours that are not listed have none, and so"
-        " no limit."
+        " no limit. These are no setpoints: the controller's rules often allow much more."
     )
     return Table(
         "limits",
-        "The import that the controller holds",
+        "The limits from which the controller starts",
         rows,
         note,
         in_report=not rows.empty,
