@@ -351,8 +351,11 @@ def test_lining_files_up_needs_the_time_zone():
         (100, ["It is not clear", "It is not clear", "No, it does not pay"]),
     ],
 )
-def test_the_answers_own_equipment_is_judged_by_its_price(tmp_path, april_kw, verdicts):
-    """A controller that is tuned on a mild May fails in a hard April, whatever its battery."""
+def test_the_answers_own_equipment_is_judged_by_its_price(
+    tmp_path, monkeypatch, april_kw, verdicts
+):
+    """Tuned on a mild May, a controller that does not look ahead fails in a hard April."""
+    monkeypatch.setattr("chargeplan.site.usual_day._LEAST_EXPLAINED", 1)
     load = daily_load({12: 50}, days=61)
     load.loc[load["time"].dt.month == 4, "kw"] *= april_kw // 50
     best = study(tmp_path / "best", load, FLAT, LOSSLESS, NO_PV).case

@@ -196,13 +196,33 @@ class Fit:
             best = _cheapest(trials)
         if option.battery and not option.is_sized and not limits.expired:
             if any(trial.is_short for trial in trials[-len(trials) // 4 :]):
-                best = _trimmed(best, trial_at, limits)
+                best = self._retuned(knobs, _trimmed(best, trial_at, limits), trial_at, limits)
             # Last, as no battery is a plateau from which the search would not find its way back.
             points = [{}, *(trial.point for trial in known if not trial.controller.usable_kwh)]
             best = _cheapest(
                 [best, *(trial_at(best.point | each | _NO_BATTERY) for each in points)]
             )
         return best
+
+    def _retuned(
+        self,
+        knobs: Mapping[str, _Knob],
+        best: Trial,
+        trial_at: Callable[[Point], Trial],
+        limits: Limits,
+    ) -> Trial:
+        """With the sizes fixed, as a shortfall's cost has drowned out that of the other knobs.
+
+        They are screened afresh, since none matters while the target is above the import limit.
+        """
+        sizes = {name: best.point[name] for name in (*_SIZES, "pv") if name in knobs}
+        others = {name: knob for name, knob in knobs.items() if name not in sizes}
+        if "limit" in others:
+            best = _cheapest([best, *(trial_at(sizes | {"limit": limit}) for limit in _LIMITS)])
+        tuned = self._refined(
+            others, best.point, lambda point: trial_at(sizes | point), _WARM, limits
+        )
+        return tuned if tuned and tuned.cost < best.cost else best
 
     def _knobs_of(self, option: Option) -> dict[str, _Knob]:
         dearness = self.simulator.timeline.slots.dearness
