@@ -19,10 +19,10 @@ from benchmarks.real_logs import (
     sessions_of,
     settings_of,
 )
+from chargeplan.site.knobs import Option
 from chargeplan.site.options import score_options
 from chargeplan.site.outcomes import Row, delivered
 from chargeplan.site.replay import replay
-from chargeplan.site.search import Option
 from chargeplan.site.site import yearly
 from chargeplan.solver.limits import Limits
 from chargeplan.studies.site.cases import site_of

@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import pandas as pd
 import pytest
 
+from chargeplan.site.knobs import Option
 from chargeplan.site.options import Score
-from chargeplan.site.search import Option
 
 RUN = SimpleNamespace(bills=pd.DataFrame({"months_per_year": [6, 6]}))
 

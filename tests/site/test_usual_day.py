@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from chargeplan.site.search import Option
+from chargeplan.site.knobs import Option
 from chargeplan.site.usual_day import UsualDays
 from chargeplan.solver.limits import Limits
 from tests.site.sites import FLAT, HALVES, LOSSLESS, NO_PV, by_hour, daily_cars, run_on, site_of

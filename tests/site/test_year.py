@@ -6,8 +6,8 @@ import pytest
 
 from chargeplan.site.ceiling import best_with_foresight
 from chargeplan.site.costs import least_capacity_kwh
+from chargeplan.site.knobs import Option
 from chargeplan.site.options import score_options
-from chargeplan.site.search import Option
 from chargeplan.site.site import yearly
 from chargeplan.solver.limits import Limits
 from tests.site.sites import (

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from chargeplan.errors import InputError
-from chargeplan.site.search import SHORTFALL_COST_PER_KWH, Option, Trial
+from chargeplan.site.knobs import Option
+from chargeplan.site.search import SHORTFALL_COST_PER_KWH, Trial
 from chargeplan.site.settings import Management
 from chargeplan.site.site import Run, Site, subscription_in
 from chargeplan.solver.limits import Limits

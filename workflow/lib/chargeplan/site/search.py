@@ -7,14 +7,13 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from cmaes import CMA
 
-from chargeplan.site.controller import ByHour, Controller
-from chargeplan.site.costs import Amounts, Costs, deepest_share, life_kwh
-from chargeplan.site.settings import Equipment, Management
+from chargeplan.site.controller import Controller
+from chargeplan.site.costs import Amounts, Costs, life_kwh
+from chargeplan.site.knobs import Knob, Knobs, Option, Point
+from chargeplan.site.settings import Equipment
 from chargeplan.site.simulator import Simulator
-from chargeplan.site.usual_day import UsualDays
 from chargeplan.solver.limits import Limits
 from chargeplan.vectors import Floats
 
@@ -35,27 +34,6 @@ class _Effort(NamedTuple):
 _COLD, _WARM = _Effort(40, 1.0), _Effort(22, 0.5)
 """A search that starts from the fitted battery of a simpler option has less far to go."""
 
-Point = dict[str, float]
-"""A trial, in numbers that are near 1 at any site. `Fit.controller_at` says what each means."""
-
-
-@dataclass(frozen=True)
-class Option:
-    """What may be bought, and how cars may be held back."""
-
-    battery: bool = False
-    pv: bool = False
-    management: Management = "none"
-    given: Equipment | None = None
-    units: int = 0
-    """Of the battery on offer. With none, the search chooses."""
-    subscribed_kw: float | None = None
-    """Of a capacity that is open. With none, the search chooses."""
-
-    @property
-    def is_sized(self) -> bool:
-        return bool(self.given or self.units)
-
 
 @dataclass(frozen=True)
 class Trial:
@@ -68,41 +46,6 @@ class Trial:
     """Whether cars leave short, or the import limit is not kept."""
 
 
-class _Knob(NamedTuple):
-    start: float
-    spread: float
-    low: float = 0.0
-    high: float = 1.0
-
-
-_KNOBS = {
-    "log_power": _Knob(-0.5, 0.2, -6, 6),
-    "log_usable": _Knob(-0.5, 0.25, -8, 8),
-    "pv": _Knob(0, 0.1),
-    "limit": _Knob(0.5, 0.04, 0, 5),
-    "dear_limit": _Knob(0.6, 0.25),
-    "follows": _Knob(0.8, 0.25, 0, 1.5),
-    "knee": _Knob(0.9, 0.15),
-    "rise": _Knob(0.18, 0.07, 0, 10),
-    "taper": _Knob(0.5, 0.3),
-    "endurance_hours": _Knob(0.12, 0.08, 0, 5),
-    "counted": _Knob(0.85, 0.15, 0, 3),
-    "persistence": _Knob(0.85, 0.1),
-    "kept": _Knob(0.6, 0.2),
-    "reserve": _Knob(1, 0.12),
-    "fill": _Knob(1, 0.2),
-    "cheap_hours": _Knob(6, 2.5, 0.1, 24),
-    "dear_hours": _Knob(3, 2.5, 0, 24),
-    "margin": _Knob(0.2, 0.15, 0, 2),
-    "slowest_share": _Knob(0.2, 0.1),
-    "pace": _Knob(1, 0.1, 0, 3),
-    "patience": _Knob(0, 0.2),
-    "lead": _Knob(1, 0.15, 0, 2),
-}
-_KNEE_HOURS = 1.0
-"""Not a knob: each further one lets the fit follow its own days more closely."""
-_LOOK_AHEAD_HOURS = 12.0
-_RISE_WHEN_LOOKING_AHEAD = 0.03
 _LIMITS = (0.03, 0.1, 0.17, 0.25, 0.35, 0.5, 0.7, 0.9)
 _GAIN_FROM_TUNING = 0.2
 """As a share of a battery's cost. Without it, where no untuned battery pays, the smallest would be
@@ -110,8 +53,6 @@ the start, and the search would end on buying nothing."""
 _SIZES, _TRIM_STEPS = ("log_power", "log_usable"), (0.08, 0.04, 0.02, 0.01, 0.005, 0.0025)
 _DUST_KWH = 1e-6
 _NO_BATTERY = {"log_power": -6.0, "log_usable": -8.0}
-_NEGLIGIBLE_SHARE = 0.005
-"""A battery or array that is smaller than this share of the site's peak is not bought."""
 
 
 def _cheapest(trials: Sequence[Trial]) -> Trial:
@@ -142,15 +83,8 @@ class Fit:
     ) -> None:
         self.simulator, self.weights, self.seed = simulator, weights, seed
         self.costs, self.most_power_kw = costs.without_fixed_costs(), most_power_kw
-        timeline, slots = simulator.timeline, simulator.timeline.slots
-        self._per_year = weights * timeline.scale
-        by_day = pd.Series(simulator.plant.unaided_kw(timeline.demand, timeline.sun).max(axis=1))
-        self._peak_kw = max(float(by_day.groupby(timeline.month_of_day).max().quantile(0.75)), 1.0)
-        """Of a hard month. The highest of all may be a freak, and would mislead the search."""
-        self._usual_kw = float(timeline.demand.total_kw.mean())
-        self._usual_days = UsualDays(timeline, simulator.plant)
-        self._spread_per_kwh = float((slots.highest_price - slots.lowest_price).mean())
-        self._price_per_kwh = float(np.abs(slots.buy_price).mean())
+        self._per_year = weights * simulator.timeline.scale
+        self._knobs = Knobs(simulator, self.costs, most_power_kw)
 
     def best(self, option: Option, known: Sequence[Trial], limits: Limits) -> Trial:
         """`known` holds the best trials of simpler options, from which this one starts."""
@@ -169,7 +103,7 @@ class Fit:
 
     def _searched(self, option: Option, known: Sequence[Trial], limits: Limits) -> Trial:
         """Screens far-apart points, which crosses falling tiers, and then refines the best."""
-        knobs, trials = self._knobs_of(option), list[Trial]()
+        knobs, trials = self._knobs.of(option), list[Trial]()
         is_warm = not option.is_sized and any(trial.controller.usable_kwh for trial in known)
         hoped_share = 0.0 if is_warm else _GAIN_FROM_TUNING
 
@@ -206,7 +140,7 @@ class Fit:
 
     def _retuned(
         self,
-        knobs: Mapping[str, _Knob],
+        knobs: Mapping[str, Knob],
         best: Trial,
         trial_at: Callable[[Point], Trial],
         limits: Limits,
@@ -223,51 +157,6 @@ class Fit:
             others, best.point, lambda point: trial_at(sizes | point), _WARM, limits
         )
         return tuned if tuned and tuned.cost < best.cost else best
-
-    def _knobs_of(self, option: Option) -> dict[str, _Knob]:
-        dearness = self.simulator.timeline.slots.dearness
-        holds_limit = dearness.max() >= 0 and (option.battery or option.management != "none")
-        has_pv = option.pv or self.simulator.plant.existing_pv_kw > 0
-        trades = option.battery and (has_pv or self._spread_per_kwh > 0)
-        looks_ahead = holds_limit and option.battery and self._usual_days.are_regular
-        tariff = self.simulator.timeline.tariff
-        is_monthly = not tariff.capacity and not any(
-            charge.is_daily or charge.look_back for charge in tariff.charges
-        )
-        matters = {
-            "log_power": option.battery and not option.is_sized,
-            "log_usable": option.battery,
-            "pv": option.pv and not option.given,
-            "limit": holds_limit,
-            "dear_limit": holds_limit and dearness.max() > 0,
-            "follows": holds_limit,
-            "knee": holds_limit and option.battery,
-            "rise": holds_limit and option.battery,
-            "taper": holds_limit and option.battery and not is_monthly,
-            "endurance_hours": holds_limit and option.battery,
-            "counted": looks_ahead,
-            "persistence": looks_ahead,
-            "kept": looks_ahead and np.ptp(dearness) > 0,
-            "reserve": trades,
-            "fill": trades and has_pv,
-            "cheap_hours": trades and self._spread_per_kwh > 0,
-            "dear_hours": trades and self._spread_per_kwh > 0,
-            "margin": trades,
-            "slowest_share": holds_limit and option.management == "share",
-            "pace": holds_limit and option.management == "schedule",
-            "lead": holds_limit and option.management == "schedule" and option.battery,
-            "patience": option.management == "schedule" and self._spread_per_kwh > 0,
-        }
-        knobs = {name: knob for name, knob in _KNOBS.items() if matters[name]}
-        if looks_ahead:
-            knobs["rise"] = knobs["rise"]._replace(start=_RISE_WHEN_LOOKING_AHEAD)
-        if "log_power" in knobs:
-            most = math.log(self.most_power_kw / self._peak_kw)
-            knobs["log_power"] = knobs["log_power"]._replace(low=min(most, -6), high=most)
-        if knob := knobs.get("slowest_share"):
-            least = self.costs.site.charging.slowest_share
-            knobs["slowest_share"] = knob._replace(start=max(knob.start, least), low=least)
-        return knobs
 
     def _screens(self, option: Option, known: Sequence[Trial]) -> Iterator[list[Point]]:
         """Rounds of trials. Each changes the best point of the rounds before."""
@@ -307,7 +196,7 @@ class Fit:
 
     def _refined(
         self,
-        knobs: Mapping[str, _Knob],
+        knobs: Mapping[str, Knob],
         start: Point,
         trial_at: Callable[[Point], Trial],
         effort: _Effort,
@@ -343,84 +232,22 @@ class Fit:
         trial = trial_at(dict(zip(knobs, middle.tolist(), strict=True)))
         return trial if trial.cost <= usual_cost else None
 
-    def controller_at(self, option: Option, point: Point) -> Controller:
-        battery, peak_kw = self.costs.battery, self._peak_kw
-        power_kw = usable_kwh = 0.0
-        if option.battery:
-            if sized := self._sized(option):
-                power_kw, capacity_kwh = sized.battery_kw, sized.battery_kwh
-            else:
-                power_kw = min(peak_kw * math.exp(point["log_power"]), self.most_power_kw)
-                capacity_kwh = battery.max_duration_hours * power_kw
-            usable_kwh = min(
-                peak_kw * math.exp(point["log_usable"]), deepest_share(battery) * capacity_kwh
-            )
-        if min(power_kw, usable_kwh) < _NEGLIGIBLE_SHARE * peak_kw and not option.is_sized:
-            power_kw = usable_kwh = 0.0
-        reserve_kwh = point.get("reserve", 1.0) * usable_kwh
-        limit = point.get("limit", 0.0)
-        return Controller.of(
-            limit_kw=limit * peak_kw,
-            dear_limit_kw=point.get("dear_limit", 1.0) * limit * peak_kw,
-            usual_kw=self._usual_kw,
-            follows=point.get("follows", 0.0),
-            usable_kwh=usable_kwh,
-            power_kw=power_kw,
-            knee_kwh=point.get("knee", 0.0) * reserve_kwh,
-            rise_kw=point.get("rise", 0.0) * power_kw,
-            knee_hours=_KNEE_HOURS,
-            taper=point.get("taper", 1.0),
-            endurance_hours=point.get("endurance_hours", 0.0),
-            reserve_kwh=reserve_kwh,
-            fill_kwh=reserve_kwh + point.get("fill", 1.0) * (usable_kwh - reserve_kwh),
-            cheap_hours=point.get("cheap_hours", 24.0),
-            dear_hours=point.get("dear_hours", 0.0),
-            margin_per_kwh=point.get("margin", 0.0) * (self._spread_per_kwh or self._price_per_kwh),
-            slowest_share=point.get("slowest_share", 1.0),
-            pace=point.get("pace", 1.0),
-            patience=point.get("patience", 0.0),
-            lead=point.get("lead", 0.0),
-            **self._look_ahead(point, usable_kwh, self._pv_kw_at(option, point)),
-        )
-
-    def _look_ahead(
-        self, point: Point, usable_kwh: float, pv_kw: float
-    ) -> dict[str, float | ByHour]:
-        if "counted" not in point or not usable_kwh:
-            return {}
-        weekday_kw, weekend_kw = self._usual_days.import_kw(pv_kw)
-        return {
-            "look_ahead_hours": _LOOK_AHEAD_HOURS,
-            "usual_weekday_kw": weekday_kw,
-            "usual_weekend_kw": weekend_kw,
-            "persistence": point["persistence"],
-            "counted": point["counted"],
-            "kept_kwh": point.get("kept", 0.0) * usable_kwh,
-        }
-
-    def _sized(self, option: Option, pv_kw: float = 0.0) -> Equipment | None:
-        if not option.units or not (unit := self.costs.battery.unit):
-            return option.given
-        count = option.units
-        return Equipment(
-            battery_kwh=count * unit.battery_kwh, battery_kw=count * unit.battery_kw, pv_kw=pv_kw
-        )
-
     def _try(self, option: Option, point: Point) -> Trial:
         costs, timeline = self.costs, self.simulator.timeline
-        controller, pv_kw = self.controller_at(option, point), self._pv_kw_at(option, point)
+        controller = self._knobs.controller_at(option, point)
+        pv_kw = self._knobs.pv_kw_at(option, point)
         readings = self.simulator.roughly(
             controller, pv_kw * costs.level_pv_output, option.management
         )
         drawn_kwh = float(self._per_year @ readings.drawn_kwh)
-        equipment = self._sized(option, pv_kw) or costs.least_equipment(
+        equipment = self._knobs.sized(option, pv_kw) or costs.least_equipment(
             controller, pv_kw, drawn_kwh
         )
         shortfall_kwh = self._per_year @ (readings.unserved_kwh + readings.over_limit_kwh)
         subscribed_kw = timeline.rates.subscription_kw(readings, self.weights)
         cost = self.weights @ timeline.rates.bills(readings, timeline.scale, subscribed_kw)
         cost += costs.per_year(equipment, self._per_year @ readings.delay_hours)
-        cost += self._price_per_kwh * (self._per_year @ readings.owed_kwh)
+        cost += self._knobs.price_per_kwh * (self._per_year @ readings.owed_kwh)
         cost += SHORTFALL_COST_PER_KWH * shortfall_kwh
         if option.is_sized:
             lasts_kwh = life_kwh(costs.battery, equipment.battery_kwh, controller.usable_kwh)
@@ -429,10 +256,3 @@ class Fit:
             cost += _OVERSIZE_COST_PER_KW * max(equipment.battery_kw - self.most_power_kw, 0)
         is_short = shortfall_kwh > _DUST_KWH
         return Trial(point, controller, equipment, subscribed_kw, float(cost), is_short)
-
-    def _pv_kw_at(self, option: Option, point: Point) -> float:
-        if "pv" not in point:
-            return option.given.pv_kw if option.given else 0.0
-        pv = self.costs.site.pv
-        pv_kw = pv.min_kw + point["pv"] * (pv.max_kw - pv.min_kw)
-        return pv.min_kw if pv_kw < _NEGLIGIBLE_SHARE * self._peak_kw else pv_kw

@@ -15,9 +15,9 @@ from chargeplan.site import outcomes
 from chargeplan.site.ceiling import Foresight, best_with_foresight
 from chargeplan.site.choices import best_choice, score_choices
 from chargeplan.site.costs import life_kwh
+from chargeplan.site.knobs import Option
 from chargeplan.site.options import Score, best_of, score_options
 from chargeplan.site.outcomes import Row
-from chargeplan.site.search import Option
 from chargeplan.site.sensitivity import battery_prices, sensitivity
 from chargeplan.site.settings import Equipment
 from chargeplan.site.shortcut import eight_days, unsupported_terms
