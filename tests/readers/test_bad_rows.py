@@ -47,6 +47,18 @@ def test_an_impossible_reading_is_set_aside_unless_it_is_kept(read, value):
     assert read("load", table, keep_suspect_rows=True)["load_kw"][100] == value
 
 
+def test_a_warning_names_a_folder_only_to_tell_files_apart(tmp_path):
+    paths = [tmp_path / month / "meter.csv" for month in ("may", "june")]
+    for path, days, value in zip(paths, (0, 31), (9999, 50), strict=True):
+        path.parent.mkdir()
+        table = {"time": TIMES + pd.Timedelta(days=days), "kW": with_value(KW, 100, value)}
+        pd.DataFrame(table).to_csv(path, index=False)
+    for given, name in ((paths[0], "meter.csv"), (tmp_path / "*" / "meter.csv", "may/meter.csv")):
+        account = read_input("load", given).attrs
+        assert f": {name}, row 102" in account["warnings"][0][0]
+        assert str(tmp_path) not in str(account["notes"])
+
+
 def test_a_rare_peak_stays_and_is_named(read):
     load = read("load", {"time": TIMES, "kW": with_value(KW, 100, 350)})
     assert summarise(load)["peak_start"] == "2024-05-14T01:00:00"

@@ -1,8 +1,11 @@
 """The account that a reader gives of a file: what it was, what was dropped, what to know."""
 
+import os
+import re
 from collections import Counter
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -117,6 +120,9 @@ class Reading:
 
     def finish(self, table: pd.DataFrame, layout: str, **attrs: object) -> pd.DataFrame:
         """The tidy table, carrying this account in its `attrs`."""
+        names = self._short_names()
+        any_name = re.compile("|".join(map(re.escape, sorted(names, key=len, reverse=True))))
+        shortened = partial(any_name.sub, lambda found: names[found[0]])
         table = table.reset_index(drop=True)
         table.attrs = {
             "source": listing([path.name for path in self.paths], 3),
@@ -126,11 +132,19 @@ class Reading:
                 mode="json", exclude={"path"}, exclude_defaults=True
             ),
             "dropped": dict(self.dropped),
-            "notes": list(dict.fromkeys(self.notes)),
-            "warnings": [list(warning) for warning in dict.fromkeys(self.warnings)],
+            "notes": [shortened(note) for note in dict.fromkeys(self.notes)],
+            "warnings": [
+                [shortened(text), remedy] for text, remedy in dict.fromkeys(self.warnings)
+            ],
             **attrs,
         }
         return table
+
+    def _short_names(self) -> dict[str, str]:
+        """The account ends in a report for others, so a folder stays only to tell files apart."""
+        whole = {str(path): path.absolute() for path in self.paths}
+        shared = os.path.commonpath([path.parent for path in whole.values()])
+        return {given: str(path.relative_to(shared)) for given, path in whole.items()}
 
 
 def _row_count(tables: list[RawTable]) -> int:
