@@ -120,3 +120,47 @@ def test_slowing_cars_for_a_limit_is_said_to_need_control(tmp_path):
     done = study(tmp_path, daily_cars((12, 1, 100), days=3), FLAT, NO_PV, changes)
     assert done.case["management"] == "none"
     assert "Holding cars back needs chargers whose power can be set" in done.remarks
+
+
+def test_how_sure_a_purchase_is_is_judged_against_scheduling_alone(tmp_path):
+    """The value is large at any price of PV, but only through what scheduling saves."""
+    changes = {
+        "charging": {"management": "schedule"},
+        "record": {"session_power": "logged"},
+        "battery": {"max_power_kw": 0},
+        "pv": {"max_kw": 1, "cost_per_kw": 3700, "om_cost_per_kw_year": 0},
+    }
+    done = study(tmp_path, daily_cars((8, 8, 20), power_kw=10, days=150), FLAT, changes)
+    rows = done.table("sensitivity").set_index("value", append=True)
+    alone = 12 * 25 * 7.5 * ANNUITY
+    assert rows["npv_usd"].min() > 0
+    assert rows["npv_without_equipment_usd"]["tariff", 0.75] == pytest.approx(0.75 * alone)
+    assert rows["npv_without_equipment_usd"]["equipment", 1.25] == pytest.approx(alone)
+    capital = done.case["capital_usd"]
+    saved_by_pv = done.case["npv_usd"] - alone + capital
+    loss = capital - 0.75 * saved_by_pv
+    assert f"buying is worse by ${loss:,.0f} in the worst of these changes, electr" in done.answers
+    assert "before the net present value is zero" not in done.answers
+
+
+def test_a_worst_month_that_the_final_design_copes_with_says_so(tmp_path):
+    """Sized without July, the battery cannot carry its longer peak."""
+    load = daily_load({12: 100}, days=365)
+    load.loc[(load["time"].dt.month == 7) & (load["time"].dt.hour == 13), "kw"] = 100
+    cheap = {"battery": {"energy_cost_per_kwh": 20}}
+    done = study(tmp_path, load, FLAT, LOSSLESS, NO_PV, cheap)
+    july = done.table("bills").loc["2025-07"]
+    seen, unseen = july["bill_before_usd"] - july[["bill_after_usd", "bill_when_unseen_usd"]]
+    assert unseen < 0.8 * seen
+    assert f"July 2025, saved ${unseen:,.0f} on its bill" in done.answer
+    assert f"the final design, which has seen that month, saved ${seen:,.0f}." in done.answer
+
+
+def test_the_headline_is_said_to_carry_exports_over_only_if_it_does(tmp_path):
+    """20 kW of PV outdo the load in summer alone. 2 kW export at noon, but never over a month."""
+    tariff = FLAT | {"dgrules": "Net Metering"}
+    for pv_kw, is_carried in ((20, True), (2, False)):
+        changes = {"pv": {"max_kw": pv_kw, "cost_per_kw": 100}, "battery": {"max_power_kw": 0}}
+        done = study(tmp_path / str(pv_kw), daily_load({20: 75}, days=365), tariff, changes)
+        assert (done.table("load_after")["load_kw"] < 0).any()
+        assert ("The headline counts $" in done.answers) == is_carried

@@ -37,6 +37,8 @@ class Story:
     """The settings that would change what the answer says. They stand in the appendix."""
     has_appendix: bool = False
     """Whether the page is for a client, who is spared what is technical until the end."""
+    verdict: str = ""
+    """The opening of the answer, which the page sets apart."""
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from chargeplan.readers.typed_tariff import TypedTariff
-from chargeplan.site.options import Score, best_of, is_allowed, options_of, score_options
+from chargeplan.site.options import (
+    SHORT_KWH_PER_YEAR,
+    Score,
+    best_of,
+    is_allowed,
+    options_of,
+    score_options,
+)
 from chargeplan.site.site import Site
 from chargeplan.solver.limits import Limits
 from chargeplan.tariffs.catalogue import tariff_from
@@ -34,6 +41,19 @@ class Choice:
     @property
     def best(self) -> Score:
         return self.scores[self.option]
+
+    @property
+    def option_without_equipment(self) -> str | None:
+        """The best that buys nothing and serves the site: what a purchase has to beat."""
+        ways = "none", self.site.description.charging.management
+        rivals = {
+            name: score
+            for name, score in self.scores.items()
+            if name in ("nothing", "capacity", "managed")
+            and score.option.management in ways
+            and score.per_year("shortfall_kwh") < SHORT_KWH_PER_YEAR
+        }
+        return best_of(rivals) if rivals else None
 
 
 def score_choices(today: Site, tariffs: Mapping[str, Tariff], limits: Limits) -> list[Choice]:

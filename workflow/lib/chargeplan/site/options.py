@@ -20,6 +20,8 @@ from chargeplan.threads import side_by_side
 log = logging.getLogger(__name__)
 Key = TypeVar("Key")
 
+SHORT_KWH_PER_YEAR = 0.05
+"""From this shortfall on, a design does not serve the site."""
 _IDLE_SHARE = 0.2
 """Where cars stand idle for more than this share of their stays, `schedule` is the way to try."""
 _WORTH_HAVING = 0.5

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterator, Mapping
 
+import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
 from chargeplan.finance import present_value
-from chargeplan.site.options import Score, best_of, by_month
+from chargeplan.site.options import SHORT_KWH_PER_YEAR, Score, best_of, by_month
 from chargeplan.site.outcomes import Row, money_of
 from chargeplan.site.site import Site, yearly
 
@@ -16,11 +17,28 @@ _RATE_STEP = 0.02
 _DEAREST_MULTIPLE = 1e6
 
 
-def sensitivity(site: Site, score: Score, site_at: Callable[[float], Site]) -> pd.DataFrame:
-    """A low and a high row for each driver. `site_at` gives the site at a multiple of demand."""
+def sensitivity(
+    site: Site, score: Score, unequipped: Score | None, site_at: Callable[[float], Site]
+) -> pd.DataFrame:
+    """A low and a high row for each driver. `site_at` gives the site at a multiple of demand.
+
+    The value of the `unequipped` option stands beside each, unless it then falls short.
+    """
+    sites = {
+        factor: site_at(factor)
+        for factor in (_NEW_SITE_USE if site.description.new_site else _FACTORS)
+    }
+    rows, rival = _values(site, score, sites), np.nan
+    if unequipped:
+        others = rows if unequipped is score else _values(site, unequipped, sites)
+        rival = others["npv_usd"].mask(others["shortfall_kwh_per_year"] >= SHORT_KWH_PER_YEAR)
+    return rows.assign(npv_without_equipment_usd=rival)
+
+
+def _values(site: Site, score: Score, sites: Mapping[float, Site]) -> pd.DataFrame:
     terms, (outlay, savings) = site.description.finance, money_of(site, score)
     equipment, delay_hours = score.run.equipment, score.per_year("delay_hours")
-    rows = list(_with_demand(site, score, site_at))
+    rows = list(_with_demand(site, score, sites))
     for factor in _FACTORS:
         dearer = site.costs.outlay(equipment, delay_hours, factor, factor)
         rows += [
@@ -41,11 +59,10 @@ def sensitivity(site: Site, score: Score, site_at: Callable[[float], Site]) -> p
     return pd.DataFrame(rows).sort_values(["driver", "value"], ignore_index=True)
 
 
-def _with_demand(site: Site, score: Score, site_at: Callable[[float], Site]) -> Iterator[Row]:
+def _with_demand(site: Site, score: Score, sites: Mapping[float, Site]) -> Iterator[Row]:
     """The value as held out, moved by as much as that of the design to buy."""
     run = score.run
-    for factor in _NEW_SITE_USE if site.description.new_site else _FACTORS:
-        other = site_at(factor)
+    for factor, other in sites.items():
         months = by_month(
             other,
             other.run(run.equipment, run.controller, score.option.management, run.subscribed_kw),

@@ -70,11 +70,8 @@ def solve_case(settings: SiteSettings, data: Data) -> CaseResult:
         rows[name] = outcomes.delivered(site, score) | {"allowed": name in allowed}
 
     cost = yearly(site.bills_before) - best.per_year("gain")
-    is_covered = (
-        settings.charging.management != "share"
-        and len(choices) == 1
-        and not _banked_per_year(site, best)
-    )
+    carried_over, unequipped = _banked_per_year(site, best), choice.option_without_equipment
+    is_covered = settings.charging.management != "share" and len(choices) == 1 and not carried_over
     bound = _bound(site, foresight, best) if is_covered else None
     gap = None if bound is None else relative_gap(cost, bound)
     status = "optimal" if gap is not None and gap <= limits.gap else "feasible"
@@ -86,6 +83,8 @@ def solve_case(settings: SiteSettings, data: Data) -> CaseResult:
         "seconds": limits.elapsed_seconds,
         "method": "simulation",
         "option": choice.option,
+        "option_without_equipment": unequipped,
+        "carried_over_usd_per_year": carried_over,
         "currency": settings.currency,
         "tariff": choice.tariff_name,
         "import_limit_kw": site.description.grid.import_limit_kw,
@@ -98,13 +97,14 @@ def solve_case(settings: SiteSettings, data: Data) -> CaseResult:
         **_other_capacity(site, best),
         **battery_prices(site, allowed),
     }
+    site_at = partial(_at_demand, site, settings, data)
     tables = {
         "schedule": schedule_table(site, best),
         "outcomes": outcome_table(rows),
         "bills": bill_table(site, bills, best),
         "choices": choice_table(choices, choice),
         "cash_flows": cash_flows(settings.finance, *outcomes.money_of(site, best)),
-        "sensitivity": sensitivity(site, best, partial(_at_demand, site, settings, data)),
+        "sensitivity": sensitivity(site, best, scores[unequipped] if unequipped else None, site_at),
     }
     notes = _foresight_notes(site, foresight, limits) + billing_notes(
         site.tariff, best.run.usages[0], True

@@ -9,11 +9,11 @@ from chargeplan.phrases import compared, counted, months_of_the_year
 from chargeplan.readers.urdb import not_applied
 from chargeplan.readers.urdb_record import UtilityTariff
 from chargeplan.site.costs import Costs
+from chargeplan.site.options import SHORT_KWH_PER_YEAR
 from chargeplan.site.settings import SiteDescription
 from chargeplan.studies.site.drift import last_year_of
 from chargeplan.studies.site.findings import (
     MANAGING,
-    SHORT_KWH_PER_YEAR,
     SiteResults,
     all_bills,
     bills_of,

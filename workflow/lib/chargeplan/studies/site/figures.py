@@ -24,7 +24,7 @@ from chargeplan.studies.site.findings import (
     schedule_of,
     stored_table,
 )
-from chargeplan.studies.site.questions import DRIVERS
+from chargeplan.studies.site.margins import DRIVERS
 
 OBJECTIVE_COLUMN, OBJECTIVE_LABEL = "npv_usd", "Net present value, $"
 _COLOURS = {"before": plotting.GREY, "causal": plotting.BLUE, "foresight": plotting.SKY}

@@ -1,5 +1,6 @@
 """The site study's results, as its tables, figures and headline read them."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Literal
 
@@ -8,11 +9,13 @@ import pandas as pd
 from chargeplan.phrases import duration
 from chargeplan.report.formatting import purchase
 from chargeplan.site.design import Design
+from chargeplan.site.options import SHORT_KWH_PER_YEAR
 from chargeplan.storage import read_json
 from chargeplan.studies.core.results import NotSolved, Results
 from chargeplan.studies.site.settings import SiteSettings
 
 SiteResults = Results[SiteSettings]
+Answers = Iterator[tuple[str, str]]
 OUTCOMES = {
     "before": "Buying nothing",
     "causal": "Design, causal controller",
@@ -35,7 +38,6 @@ MANAGING = {
     "share": "slow the cars at peaks",
     "schedule": "schedule each car's charging within its stay",
 }
-SHORT_KWH_PER_YEAR = 0.05
 _TEXT_COLUMNS = ["management", "allowed", "worst_month"]
 
 
@@ -166,13 +168,9 @@ def options_of(results: SiteResults) -> pd.DataFrame:
 
 def without_equipment(results: SiteResults) -> pd.Series | None:
     """The best option that buys nothing and serves the site, if it saves money or slows cars."""
-    rows = stored_table(results, "outcomes").set_index("outcome")
-    rows = rows[rows.index.isin(["nothing", "capacity", "managed"])]
-    ways = ["none", main_settings(results).charging.management]
-    rows = rows[rows["management"].isin(ways) & ~rows.apply(is_short, axis=1)]
-    if rows.empty:
+    if pd.isna(option := main_row(results)["option_without_equipment"]):
         return None
-    best = rows.loc[rows["npv_usd"].idxmax()]
+    best = stored_table(results, "outcomes").set_index("outcome").loc[option]
     return best if best["bill_saving_usd_per_year"] >= 1 or slows_cars(best) else None
 
 
@@ -199,6 +197,12 @@ def _with_shortcut(results: SiteResults, table: str, shortcut_table: str) -> pd.
     return pd.concat(
         [rows, results.data[shortcut_table].dropna(axis=1, how="all")], ignore_index=True
     )
+
+
+def is_above_the_limit(results: SiteResults) -> bool:
+    """Whether demand would be, if it were left alone."""
+    limit_kw = main_settings(results).grid.import_limit_kw
+    return limit_kw is not None and schedule_of(results)["grid_before_kw"].max() > limit_kw + 1e-4
 
 
 def steps_over_limit(results: SiteResults) -> pd.DataFrame:

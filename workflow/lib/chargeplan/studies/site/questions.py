@@ -1,34 +1,25 @@
 """The client's further questions, each answered in words where the study has asked it."""
 
-from collections.abc import Iterator
-
 import pandas as pd
 
-from chargeplan.phrases import counted
-from chargeplan.site.year import most_added_demand
 from chargeplan.studies.site.findings import (
     MANAGING,
+    Answers,
     SiteResults,
     bill_effect,
     bought,
-    design_of,
     in_brief,
     is_short,
-    least_saving,
     lost_time,
     main_settings,
     options_of,
     outcomes_of,
-    schedule_of,
     short_by,
     slows_cars,
     stored_table,
-    without_equipment,
 )
+from chargeplan.studies.site.margins import battery_price, ceiling, how_sure
 from chargeplan.studies.site.quotes import quote_judged
-from chargeplan.tariffs.catalogue import tariff_from
-
-Answers = Iterator[tuple[str, str]]
 
 
 def answers(results: SiteResults, case: pd.Series) -> Answers:
@@ -40,9 +31,9 @@ def answers(results: SiteResults, case: pd.Series) -> Answers:
         _other_cases,
         _financing,
         _managing,
-        _how_sure,
-        _ceiling,
-        _battery_price,
+        how_sure,
+        ceiling,
+        battery_price,
     ):
         yield from question(results, case)
 
@@ -293,130 +284,3 @@ def _then_buy(results: SiteResults, case: pd.Series, other: pd.Series) -> str:
     return (
         f"You would then buy {bought(other)}{lacking}, for {results.money(other['capital_usd'])}."
     )
-
-
-def _how_sure(results: SiteResults, case: pd.Series) -> Answers:
-    if is_short(case):
-        return
-    rows, money, sentences = stored_table(results, "sensitivity"), results.money, []
-    if case["capital_usd"] or abs(case["npv_usd"]) >= 1:
-        sentences.append(_least_saving(results, case))
-        worst = rows.loc[rows["npv_usd"].idxmin()]
-        sentences.append(
-            "We changed demand, prices and the discount rate, one at a time. The worst of"
-            f" these changes, {change_in_words(worst)}, leaves a net present value of"
-            f" {money(worst['npv_usd'])}, and the best {money(rows['npv_usd'].max())}."
-        )
-        sentences += [
-            f"With {change_in_words(row)}, the site is"
-            f" {short_by(case, row['shortfall_kwh_per_year'])}."
-            for _, row in rows.iterrows()
-            if is_short(row)
-        ]
-    if text := " ".join(sentences).strip():
-        yield "How sure is it?", text
-
-
-def _least_saving(results: SiteResults, case: pd.Series) -> str:
-    saving, least = case["bill_saving_usd_per_year"], least_saving(case)
-    if not 1 <= least < saving:
-        return ""
-    return (
-        "Future peaks will differ, and so will the saving. It would have to fall by"
-        f" {1 - least / saving:.0%}, to {results.money(least)} a year, before the net present value"
-        " is zero."
-    )
-
-
-DRIVERS = {
-    "demand": "charging demand",
-    "equipment": "equipment prices",
-    "tariff": "electricity prices",
-    "discount_rate": "discount rate",
-}
-
-
-def change_in_words(row: pd.Series) -> str:
-    if row["driver"] == "discount_rate":
-        return f"a discount rate of {100 * row['value']:.3g}%"
-    return (
-        f"{DRIVERS[row['driver']]} {abs(row['value'] - 1):.0%}"
-        f" {'higher' if row['value'] > 1 else 'lower'}"
-    )
-
-
-_NOTABLY_DEARER = 1.1
-
-
-def _battery_price(results: SiteResults, case: pd.Series) -> Answers:
-    if pd.notna(case.get("battery_option")) and not is_short(case):
-        yield "What may a battery cost?", _break_even(results, case)
-
-
-def _break_even(results: SiteResults, case: pd.Series) -> str:
-    money, battery = results.money, options_of(results).loc[case["battery_option"]]
-    even, useful = case["break_even_battery_price_usd"], case["highest_useful_battery_price_usd"]
-
-    def price(amount: float) -> str:
-        return f"{money(amount)} ({money(amount / battery['battery_kwh'])} per kWh)"
-
-    if not case["battery_kwh"]:
-        best = (
-            f"The best battery found, of {battery['battery_kwh']:,.0f} kWh, costs"
-            f" {price(case['battery_price_usd'])} installed."
-        )
-        return (
-            f"{best} Even with that battery free, its design is worth no more than the advice."
-            if pd.isna(useful)
-            else f"{best} It would be worth buying below {price(useful)}."
-        )
-    text = f"The battery costs {price(case['battery_price_usd'])} installed."
-    if pd.notna(useful) and not abs(useful - even) < 1:
-        text += f" Pay no more than {price(useful)}: above that, you do better without a battery."
-        if (other := without_equipment(results)) is not None and slows_cars(other):
-            cost = money(main_settings(results).charging.delay_cost_per_hour)
-            text += f" That counts the drivers' time that it saves at {cost} an hour."
-        if even > _NOTABLY_DEARER * useful:
-            text += f" Above {price(even)}, the net present value is below zero."
-    elif pd.notna(even):
-        text += f" The design breaks even if it costs {price(even)}."
-    return text
-
-
-def _ceiling(results: SiteResults, case: pd.Series) -> Answers:
-    if pd.isna(case["ceiling_share"]) or is_short(case):
-        return
-    settings = main_settings(results)
-    subject = "this equipment" if settings.design else "any equipment"
-    if len(stored_table(results, "choices")) > 1:
-        subject += " on this tariff and connection"
-    is_scheduled = settings.charging.management == "schedule"
-    moves_cars = is_scheduled and not results.data["record"].attrs["hides_idle_time"]
-    cars = " and cars scheduled" if moves_cars else " and no car slowed"
-    if "sessions" not in results.data and not settings.new_site:
-        cars = ""
-    text = (
-        f"With perfect foresight{cars}, the net present value of {subject} would be at most"
-        f" {results.money(case['ceiling_npv_usd'])}, on all months together."
-    )
-    if case["ceiling_share"] > 0:
-        rival = (
-            "this design"
-            if case["ceiling_option"] == case["option"]
-            else "the best design that slows no car"
-        )
-        value = results.money(case["ceiling_share"] * case["ceiling_npv_usd"])
-        text += (
-            f" Without foresight, {rival} delivers {case['ceiling_share']:.0%} of that ceiling,"
-            f" or {value}"
-        )
-        if most_added_demand(int(case["days"])) and case["battery_kwh"]:
-            days = counted(int(case["days"]), "day")
-            text += f"; it is sized with caution, as the record has only {days}"
-        text += "."
-    may_export = settings.pv.max_kw or settings.pv.existing_kw or settings.battery.max_power_kw != 0
-    if tariff_from(design_of(results).tariff).carries_surplus and (may_export or settings.design):
-        text += " This comparison gives no credit for exports that are carried into later months."
-        if schedule_of(results)["sell_kw"].any():
-            text += " The headline does."
-    yield "Could anything do better?", text

@@ -7,19 +7,20 @@ import pandas as pd
 from chargeplan.phrases import counted
 from chargeplan.report.sections import Story, Table
 from chargeplan.report.workbook import Sheet
+from chargeplan.site.options import SHORT_KWH_PER_YEAR
 from chargeplan.site.year import THIN_DAYS
 from chargeplan.studies.core.tables import settings_rows
 from chargeplan.studies.site.assumptions import assumptions
 from chargeplan.studies.site.caveats import caveats
 from chargeplan.studies.site.findings import (
     MANAGING,
-    SHORT_KWH_PER_YEAR,
     SiteResults,
     bill_effect,
     bills_of,
     bought,
     design_of,
     in_brief,
+    is_above_the_limit,
     is_as_tested,
     is_short,
     lost_time,
@@ -37,6 +38,7 @@ from chargeplan.tariffs.catalogue import tariff_from
 from chargeplan.tariffs.words import YEAR
 
 _LONG_DELAY_MINUTES = 60
+_NEARLY_WHOLE, _NOTABLY_MORE = 0.9, 0.2
 _SHEETS = {
     "options": "Options",
     "choices": "Tariffs and connections",
@@ -55,11 +57,11 @@ def headline_answer(results: SiteResults) -> Story:
     ]
     contracts = _contracts(results, case)
     if is_short(case) and case["status"] != "time_limit":
-        sentences, key_figures = [_limit_too_low(results, case)], today
+        verdict, key_figures = [_not_served(results)], today
+        reasons = [_nearest(results, case)]
     elif in_brief(case) != "no equipment" or case["delay_hours"] or contracts:
-        sentences = [
-            _advice(results, case, bool(contracts)),
-            *contracts,
+        verdict = [_advice(results, case, bool(contracts)), *contracts]
+        reasons = [
             _reason(results, case),
             _delivered(results, case),
             _worst_month(results, case),
@@ -68,12 +70,13 @@ def headline_answer(results: SiteResults) -> Story:
         ]
         key_figures = _key_figures(results, case)
     else:
-        sentences, key_figures = [_advice(results, case, False)], today
+        verdict, reasons, key_figures = [_advice(results, case, False)], [], today
     warnings = list(caveats(results, case))
     return Story(
         title="Your site",
         question="What should this site buy?",
-        answer=" ".join(filter(None, sentences)),
+        answer=" ".join(filter(None, [*verdict, *reasons])),
+        verdict=" ".join(verdict),
         key_figures=key_figures,
         remarks=[warning.text for warning in warnings],
         answers=list(answers(results, case)),
@@ -154,9 +157,8 @@ def _contracts(results: SiteResults, case: pd.Series) -> list[str]:
     return steps
 
 
-def _limit_too_low(results: SiteResults, case: pd.Series) -> str:
-    settings, schedule = main_settings(results), schedule_of(results)
-    by_day_kw = schedule.groupby("day", observed=True)["grid_before_kw"].mean()
+def _not_served(results: SiteResults) -> str:
+    settings = main_settings(results)
     finding = (
         "The given equipment does not serve this site"
         if settings.design
@@ -167,10 +169,15 @@ def _limit_too_low(results: SiteResults, case: pd.Series) -> str:
         if (limit_kw := settings.grid.import_limit_kw) is None
         else f" within {limit_kw:,g} kW of import"
     )
+    return f"{finding}{within}."
+
+
+def _nearest(results: SiteResults, case: pd.Series) -> str:
+    by_day_kw = schedule_of(results).groupby("day", observed=True)["grid_before_kw"].mean()
     on_record = case["over_limit_kwh"] or case["unserved_kwh"] >= 0.05
     when = "" if on_record else ", in the months that are filled in where the record has none"
     return (
-        f"{finding}{within}. Demand averages {by_day_kw.mean():,.0f} kW, and {by_day_kw.max():,.0f}"
+        f"Demand averages {by_day_kw.mean():,.0f} kW, and {by_day_kw.max():,.0f}"
         f" kW on the busiest day. The nearest design ({bought(case) or 'no equipment'}) is"
         f" {case['shortfall_kwh_per_year']:,.1f} kWh a year short{when}. The site needs a larger"
         " connection, or room for more equipment. The rest of this report is about that design,"
@@ -269,7 +276,7 @@ def _reason(results: SiteResults, case: pd.Series) -> str:
     settings = main_settings(results)
     if settings.design:
         return ""
-    if bought(case) and _is_above_the_limit(results):
+    if bought(case) and is_above_the_limit(results):
         counting = ", counting drivers' time" if without_equipment(results) is not None else ""
         return (
             f"Left alone, demand is above the {settings.grid.import_limit_kw:,g} kW import limit."
@@ -282,11 +289,6 @@ def _reason(results: SiteResults, case: pd.Series) -> str:
             " required."
         )
     return ""
-
-
-def _is_above_the_limit(results: SiteResults) -> bool:
-    limit_kw = main_settings(results).grid.import_limit_kw
-    return limit_kw is not None and schedule_of(results)["grid_before_kw"].max() > limit_kw + 1e-4
 
 
 def _delivered(results: SiteResults, case: pd.Series) -> str:
@@ -321,8 +323,14 @@ def _worst_month(results: SiteResults, case: pd.Series) -> str:
     if (bills_of(results, "before")["days_with_data"] < THIN_DAYS).any():
         kind = "month with a week or more of data"
     text = f"The worst {kind}, {month}, {money.effect(saving)} on its bill of {bill}"
-    if days < pd.Period(case["worst_month"]).days_in_month:
+    if days < _NEARLY_WHOLE * pd.Period(case["worst_month"]).days_in_month:
         text += f", scaled up from {counted(days, 'day')}"
+    when_seen = before["total"] - bills_of(results, "causal")["total"][case["worst_month"]]
+    if when_seen - saving >= max(_NOTABLY_MORE * abs(when_seen), 1):
+        text += (
+            f". That was in its test; the final design, which has seen that month,"
+            f" {money.effect(when_seen)}"
+        )
     if pd.notna(filled := case["worst_filled_saving_usd"]) and filled < saving:
         effect = f"added {money(-filled)} to its bill" if filled <= -1 else money.effect(filled)
         text += f". Of the months that the record lacks, which are filled in, the worst {effect}"
@@ -334,10 +342,7 @@ def _key_figures(results: SiteResults, case: pd.Series) -> list[tuple[str, str]]
     terms = main_settings(results).finance
     value = f"net present value over {terms.lifetime_years} years"
     if case["held_out"]:
-        value += (
-            f"; {money(case['npv_low_usd'])} if all months were like the worst group tested, and"
-            f" {money(case['npv_high_usd'])} if like the best"
-        )
+        value += f"; the tests gave {money(case['npv_low_usd'])} to {money(case['npv_high_usd'])}"
     scored = ", on unseen months" if is_as_tested(case) else ", untested"
     if case["held_out"] and not is_as_tested(case):
         scored = f"; tests on unseen months {money.effect(case['held_out_saving_usd_per_year'])}"

@@ -6,8 +6,8 @@ import pandas as pd
 
 from chargeplan.calendars import zone_of
 from chargeplan.report.sections import Table
+from chargeplan.site.options import SHORT_KWH_PER_YEAR
 from chargeplan.studies.site.findings import (
-    SHORT_KWH_PER_YEAR,
     SiteResults,
     all_bills,
     bills_of,
