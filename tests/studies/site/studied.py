@@ -38,6 +38,8 @@ def study_of(folder, tables, *changes):
         remarks=" ".join(story["remarks"]),
         answers=" ".join(answer for _, answer in story["answers"]),
         remedies=" ".join(story["remedies"]),
+        tiles=dict(map(reversed, story.get("key_figures", []))),
+        plans={name: figures for name, *figures in story.get("comparison", [])},
         shown={
             table["name"]: pd.DataFrame(table["rows"], columns=table["columns"])
             for table in section["tables"]

@@ -3,7 +3,9 @@
 import re
 
 import pytest
+import yaml
 
+from chargeplan.locations import RESOURCES
 from chargeplan.site.options import Score
 from tests.site.sites import ANNUITY, FLAT, LOSSLESS, NO_PV, daily_cars, daily_load, two_prices
 from tests.studies.site.studied import study
@@ -22,7 +24,7 @@ def test_a_fitted_figure_is_not_said_to_be_from_unseen_months(tmp_path, monkeypa
     saving = (bills["bill_before_usd"] - bills["bill_after_usd"]).sum()
     assert done.case["bill_saving_usd_per_year"] == pytest.approx(saving, abs=0.1)
     assert "Simulated on the whole record" in done.answer
-    assert "In simulated tests" not in done.answer
+    assert "Simulated on unseen" not in done.answer
 
 
 def test_no_month_is_said_to_go_below_the_minimum_charge(tmp_path):
@@ -46,9 +48,13 @@ def test_equipment_is_not_credited_with_what_scheduling_saves(tmp_path):
     done = study(tmp_path, daily_cars((8, 8, 20), power_kw=10, days=150), FLAT, changes)
     alone = 12 * 25 * 2.5 + 365 * 20 * 0.2
     assert done.case["pv_kw"] > 0
-    assert f"within its stay, the yearly bill is ${alone:,.0f}. With the" in done.remarks
+    assert done.plans["No equipment, with charging scheduled"][:2] == ["$0", f"${alone:,.0f}"]
     added = done.case["npv_usd"] - 12 * 25 * 7.5 * ANNUITY
-    assert f"buying is better by ${added:,.0f}. That is a close call" in done.remarks
+    assert f"is ${added:,.0f} better than having no equipment. That is a close call" in done.remarks
+    years = done.case["capital_usd"] / (alone - done.case["bill_usd_per_year"])
+    assert years > 2 * done.case["payback_years"]
+    (payback,) = (figure for what, figure in done.tiles.items() if "equipment itself" in what)
+    assert payback == f"{years:.1f} years"
 
 
 def test_a_battery_for_a_limit_is_set_beside_slowing_the_cars(tmp_path):
@@ -58,10 +64,13 @@ def test_a_battery_for_a_limit_is_set_beside_slowing_the_cars(tmp_path):
     tariff = {"energyratestructure": [[{"rate": 0.2}]]}
     done = study(tmp_path, daily_cars((12, 1, 100), days=3), tariff, LOSSLESS, NO_PV, changes)
     assert "cheapest way found to stay within it, counting drivers' time." in done.answer
-    assert "just slow the cars to keep the import limit, the yearly bill is $7,300." in done.remarks
-    alone = re.search(r"Drivers then lose (\S+) minutes a session", done.remarks)
+    assert done.plans["If there were no limit"] == ["$0", "$7,300", "none", "$0"]
+    _, bill, delay, _ = done.plans["No equipment, with cars slowed to keep the limit"]
+    assert bill == "$7,300"
     with_quote = re.search(r"Drivers lose (\S+) minutes a session", done.answers)
-    assert [float(alone[1]), float(with_quote[1])] == pytest.approx([60, 40], abs=1)
+    assert [float(delay.split()[0]), float(with_quote[1])] == pytest.approx([60, 40], abs=1)
+    # The battery takes nothing off the bill, so all that it gains is time.
+    assert f"In money it loses ${done.case['capital_usd']:,.0f}. In drivers' time" in done.remarks
 
 
 def test_stays_that_cross_a_months_end_give_foresight_no_free_energy(tmp_path):
@@ -111,7 +120,7 @@ def test_a_saving_that_needs_the_battery_to_export_says_so(tmp_path, export_limi
     changes = {"grid": {"export_limit_kw": export_limit_kw}, "battery": {"max_power_kw": 10}}
     done = study(tmp_path, daily_load({6: 100, 18: 2}), tariff, LOSSLESS, NO_PV, changes)
     assert done.case["battery_kwh"] > 0
-    is_said = "counts on the battery exporting to the grid, at up to 10 kW" in done.remarks
+    is_said = "The battery exports too, at up to 10 kW" in done.remarks
     assert is_said == ("export_limit_kw to 0" in done.remedies) == (export_limit_kw is None)
 
 
@@ -139,7 +148,7 @@ def test_how_sure_a_purchase_is_is_judged_against_scheduling_alone(tmp_path):
     capital = done.case["capital_usd"]
     saved_by_pv = done.case["npv_usd"] - alone + capital
     loss = capital - 0.75 * saved_by_pv
-    assert f"buying is worse by ${loss:,.0f} in the worst of these changes, electr" in done.answers
+    assert f"electricity prices 25% lower, buying is ${loss:,.0f} worse than" in done.answers
     assert "before the net present value is zero" not in done.answers
 
 
@@ -164,3 +173,51 @@ def test_the_headline_is_said_to_carry_exports_over_only_if_it_does(tmp_path):
         done = study(tmp_path / str(pv_kw), daily_load({20: 75}, days=365), tariff, changes)
         assert (done.table("load_after")["load_kw"] < 0).any()
         assert ("The headline counts $" in done.answers) == is_carried
+
+
+@pytest.mark.parametrize("rule", ["Net Metering", "Net Billing Instantaneous"])
+def test_what_exports_earn_is_said(tmp_path, rule):
+    """The site uses nothing by day, so all of the PV is exported."""
+    tariff = {"energyratestructure": [[{"rate": 0.2}]], "dgrules": rule}
+    changes = {"design": {"pv_kw": 2}}
+    done = study(tmp_path, daily_load({22: 75}, days=365), tariff, changes)
+    earned = 0.2 * -done.table("load_after")["load_kw"].clip(upper=0).mean() * 8760
+    assert earned > 100
+    said = f"Exports earn ${earned:,.0f} a year of the saving, as they are taken to offset imports"
+    assert (said in done.remarks) == ("Exports earn" in done.remarks) == (rule == "Net Metering")
+
+
+@pytest.mark.parametrize(
+    ("terms", "wanted"),
+    [
+        ({"peakkwcapacitymin": 50}, "at least 50 kW"),
+        ({"peakkwcapacitymax": 80}, "at most 80 kW"),
+        ({"peakkwcapacitymin": 0, "peakkwcapacitymax": 0}, None),
+        ({"peakkwcapacitymin": "see rider", "peakkwcapacitymax": 500}, None),
+    ],
+)
+def test_a_peak_outside_the_tariffs_range_is_said(tmp_path, terms, wanted):
+    """The battery takes the peak from 100 kW to under 50."""
+    done = study(tmp_path, daily_load({12: 100}), FLAT | terms, LOSSLESS, NO_PV)
+    said = f"The tariff is for peaks of {wanted}, and this site's is 100 kW, and"
+    assert (said in done.remarks) == ("The tariff is for" in done.remarks) == bool(wanted)
+
+
+def test_a_free_plan_that_is_not_allowed_stands_beside_the_advice(tmp_path):
+    """Scheduling would cut 10 kW to 2.5 for nothing, which the battery does at a price."""
+    log = daily_cars((8, 8, 20), power_kw=10, days=150)
+    done = study(tmp_path, log, FLAT, NO_PV, {"record": {"session_power": "logged"}})
+    assert done.answer.startswith("Buy a battery")
+    capital, _, value = done.plans["If you can have charging scheduled: no equipment"]
+    assert (capital, value) == ("$0", f"${12 * 25 * 7.5 * ANNUITY:,.0f}")
+    assert "That is without managed charging" in done.answers
+
+
+def test_a_choice_that_beats_a_quote_is_said_to_rest_on_general_prices(tmp_path):
+    written = yaml.safe_load((RESOURCES / "init/settings.yaml").read_text())["battery"]
+    quote = {"battery_kwh": 100, "battery_kw": 80, "price": 900_000}
+    changes = {"design": quote, "battery": written | {"fixed_cost": 0}}
+    done = study(tmp_path, daily_load({12: 100}), FLAT, NO_PV, changes)
+    capital = done.table("finances")["capital_usd"]["Battery alone"]
+    assert f"if it can be had for ${capital:,.0f}." in done.answer
+    assert "other options' battery prices are NREL's general figures" in done.remarks

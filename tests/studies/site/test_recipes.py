@@ -303,7 +303,7 @@ def test_the_value_moves_with_each_driver():
     assert value["equipment", 1.25] == pytest.approx(saving * ANNUITY - 1.25 * capital)
     assert value["discount_rate", 0.06] == pytest.approx(saving * (1 - 1.06**-20) / 0.06 - capital)
     assert (
-        f"breaks even if it costs ${saving * ANNUITY:,.0f}"
+        f"breaks even if the battery costs ${saving * ANNUITY:,.0f}"
         in done.answers["What may a battery cost?"]
     )
 

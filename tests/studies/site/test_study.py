@@ -125,7 +125,7 @@ def test_a_worst_month_with_few_days_says_so(tmp_path):
     only_pv = {"pv": {"min_kw": 20, "max_kw": 20}, "battery": {"max_power_kw": 0}}
     done = study(tmp_path, log, CHEAP_ENERGY, LOSSLESS, only_pv)
     assert "worst recorded month, February 2025" in done.answer
-    assert "on its bill of $84, scaled up from 9 days." in done.answer
+    assert "on its bill of $84 (estimated from 9 days)." in done.answer
     assert "only two months to test on" in done.remarks
 
 

@@ -21,9 +21,8 @@ from chargeplan.studies.core.results import Results
 from chargeplan.studies.core.sweeps import expand_cases
 from chargeplan.studies.core.tables import write_tables
 from chargeplan.studies.site.cases import solve_shortcut
-from chargeplan.studies.site.findings import is_short, main_case, main_row
+from chargeplan.studies.site.findings import if_managed, is_short, main_case, main_row
 from chargeplan.studies.site.inputs import record_of
-from chargeplan.studies.site.questions import if_managed
 from chargeplan.studies.site.settings import INPUT_KINDS, SiteSettings
 
 log = logging.getLogger(__name__)

@@ -9,6 +9,10 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_valida
 from chargeplan.schema import Fraction, NonNegative, Number
 
 _Lower = BeforeValidator(lambda text: text.strip().lower() if isinstance(text, str) else text)
+_Limit = Annotated[
+    float, BeforeValidator(lambda kw: kw if isinstance(kw, int | float) and 0 < kw < 1e9 else 0)
+]
+"""On who may have the rate. It changes no bill, so what is no number counts as none, which is 0."""
 _Period = Annotated[int, Field(ge=0, le=1000)]
 _Monthly = Field(min_length=12, max_length=12)
 Schedule = Annotated[list[Annotated[list[_Period], Field(min_length=24, max_length=24)]], _Monthly]
@@ -103,6 +107,8 @@ class UtilityTariff(_Lenient):
     fixedmonthlycharge: Number = 0
     minmonthlycharge: Number = 0
     annualmincharge: Number = 0
+    peakkwcapacitymin: _Limit = 0
+    peakkwcapacitymax: _Limit = 0
 
     @model_validator(mode="after")
     def _schedules_fit(self) -> Self:

@@ -39,6 +39,8 @@ class Story:
     """Whether the page is for a client, who is spared what is technical until the end."""
     verdict: str = ""
     """The opening of the answer, which the page sets apart."""
+    comparison: Sequence[Sequence[str]] = ()
+    """Headings, and then a few plans that stand beside the answer. A name leads each row."""
 
 
 @dataclass(frozen=True)

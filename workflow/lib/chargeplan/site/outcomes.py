@@ -5,7 +5,7 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
-from chargeplan.finance import Outlay, appraise
+from chargeplan.finance import Outlay, appraise, cash_flows, payback_years
 from chargeplan.schema import Cell
 from chargeplan.site.ceiling import Foresight
 from chargeplan.site.options import Score
@@ -88,6 +88,31 @@ def money_of(site: Site, score: Score) -> tuple[Outlay, Floats]:
     saving = yearly(site.bills_before) - round(score.per_year("bill"), 4)
     outlay = site.costs.outlay(score.run.equipment, score.per_year("delay_hours"))
     return outlay, site.costs.savings(saving, score.run.ageing_cost)
+
+
+def added_by_buying(site: Site, score: Score, unequipped: Score) -> Row:
+    """Over an option with no equipment. The money is the value without the drivers' time."""
+    terms = site.description.finance
+    with_it, without = (cash_flows(terms, *money_of(site, each)) for each in (score, unequipped))
+    cash = (with_it["cash_flow_usd"] - without["cash_flow_usd"]).to_numpy()
+    return {
+        "added_money_usd": float(cash @ np.r_[1, terms.discounts]),
+        "added_payback_years": payback_years(cash),
+    }
+
+
+def earned_by_exports(site: Site, score: Score) -> float:
+    """A year's part of the saving that would be lost if exports earned nothing."""
+
+    def credit(billed: Site, grid_kw: Floats, bills: pd.DataFrame) -> float:
+        if grid_kw.min() >= 0:
+            return 0.0
+        tariff = billed.tariff.subscribing(subscription_in(bills))
+        unpaid = billed.year.bills(billed.year.usages(grid_kw.clip(min=0)), tariff)
+        return yearly(unpaid) - yearly(bills)
+
+    before = credit(site.today, site.unaided_kw, site.bills_before)
+    return credit(site, score.run.schedule.grid_kw, score.run.bills) - before
 
 
 def foreseen(site: Site, foresight: Foresight) -> Row:

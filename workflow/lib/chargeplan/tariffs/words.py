@@ -169,16 +169,15 @@ def _each_month(name: str, amounts: Sequence[float | None], money: Money) -> Ite
 
 
 def in_words(tariff: Tariff, money: Money) -> list[str]:
-    lines = [
-        *_energy(tariff, money, False),
-        *(list(_energy(tariff, money, True)) or ["Exports are not paid for."]),
-    ]
+    lines, unpaid = list(_energy(tariff, money, False)), "Exports are not paid for."
     if tariff.netting:
         carried = ", and a surplus carries over until New Year" if tariff.carries_surplus else ""
         lines.append(
             f"Exports are first set against imports of the same {tariff.netting} and price"
             f" period{carried}."
         )
+        unpaid = "What is left of them is not paid for."
+    lines += list(_energy(tariff, money, True)) or [unpaid]
     peaks = [
         line
         for number, charge in enumerate(tariff.charges)

@@ -133,7 +133,10 @@ def _how_scored(results: SiteResults, case: pd.Series) -> Iterator[str]:
             f" fit also allows for months up to {added:.0%} busier."
         )
     if thin := list(bills.index[bills["days_with_data"] < THIN_DAYS]):
-        yield f"Under a week of data likely understates the peak of {listing(thin)}."
+        yield (
+            f"Under a week of data likely understates the peak of {listing(thin)}. A longer month"
+            " is named as the worst, if there is one."
+        )
 
 
 def _about_the_site(results: SiteResults, case: pd.Series) -> Iterator[str]:

@@ -84,7 +84,6 @@ def solve_case(settings: SiteSettings, data: Data) -> CaseResult:
         "method": "simulation",
         "option": choice.option,
         "option_without_equipment": unequipped,
-        "carried_over_usd_per_year": carried_over,
         "currency": settings.currency,
         "tariff": choice.tariff_name,
         "import_limit_kw": site.description.grid.import_limit_kw,
@@ -96,6 +95,9 @@ def solve_case(settings: SiteSettings, data: Data) -> CaseResult:
         **_parts(site, best),
         **_other_capacity(site, best),
         **battery_prices(site, allowed),
+        **(outcomes.added_by_buying(site, best, scores[unequipped]) if unequipped else {}),
+        "exports_usd_per_year": outcomes.earned_by_exports(site, best),
+        "carried_over_usd_per_year": carried_over,
     }
     site_at = partial(_at_demand, site, settings, data)
     tables = {

@@ -1,24 +1,18 @@
 """What limits a site's recommendation, and so stands beside it."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import pandas as pd
 
 from chargeplan.phrases import compared, counted, months_of_the_year
-from chargeplan.readers.urdb import not_applied
-from chargeplan.readers.urdb_record import UtilityTariff
 from chargeplan.site.costs import Costs
 from chargeplan.site.options import SHORT_KWH_PER_YEAR
-from chargeplan.site.settings import SiteDescription
 from chargeplan.studies.site.drift import last_year_of
 from chargeplan.studies.site.findings import (
-    MANAGING,
+    Caveat,
     SiteResults,
     all_bills,
     bills_of,
-    bought,
-    design_of,
     is_short,
     least_saving,
     main_settings,
@@ -27,29 +21,18 @@ from chargeplan.studies.site.findings import (
     slows_cars,
     steps_over_limit,
     stored_table,
-    without_equipment,
 )
-from chargeplan.studies.site.inputs import sessions_of, tariffs_for
-from chargeplan.tariffs.bill import years_without_dates
-from chargeplan.tariffs.catalogue import tariff_from
+from chargeplan.studies.site.inputs import sessions_of
+from chargeplan.studies.site.money_caveats import money_caveats
 
-_NOTABLE_CHANGE, _CLOSE_SHARE = 0.1, 0.1
-_NOTABLE_EXPORT_SHARE = 0.01
-
-
-class Caveat(NamedTuple):
-    text: str
-    remedy: str = ""
-    """In the config's words, which the client is spared."""
+_NOTABLE_CHANGE = 0.1
 
 
 def caveats(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
     """The gravest first."""
     yield from _of_a_new_site(results, case)
     yield from _of_the_service(results, case)
-    yield from _of_what_needs_no_equipment(results, case)
-    yield from _of_the_batterys_exports(results)
-    yield from _of_the_prices(results, case)
+    yield from money_caveats(results, case)
     yield from _of_changing_demand(results, case)
     if case["held_out"] and bills_of(results, "causal")["fold"].max() == 2:
         yield Caveat(
@@ -64,8 +47,8 @@ def caveats(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
         )
     if case["management"] == "schedule":
         yield Caveat(
-            "Scheduling takes each car's departure and need as known when it plugs in. No car"
-            " leaves short on that basis."
+            "Scheduling needs each car's true departure and need to be known when it plugs in. No"
+            " car then leaves short."
         )
 
 
@@ -135,85 +118,6 @@ def _of_the_service(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
         )
 
 
-def _of_what_needs_no_equipment(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
-    """The headline is against today's bill, and so credits a purchase with all that changes."""
-    if not bought(case) or is_short(case) or (other := without_equipment(results)) is None:
-        return
-    money, is_slowed = results.money, slows_cars(other)
-    step = "slow the cars to keep the import limit" if is_slowed else "change the contract"
-    text = (
-        f"If you buy no equipment, and just {MANAGING.get(other['management'], step)}, the yearly"
-        f" bill is {money(other['bill_usd_per_year'])}."
-    )
-    counting = ""
-    if is_slowed:
-        text += f" Drivers then lose {other['delay_minutes_per_session']:,.1f} minutes a session."
-        cost = money(main_settings(results).charging.delay_cost_per_hour)
-        counting = f", counting their time at {cost} an hour"
-    added = case["npv_usd"] - other["npv_usd"]
-    verdict = "better" if added >= 0 else "worse"
-    text += (
-        f" With the equipment the bill is {money(case['bill_usd_per_year'])}. Over the project,"
-        f" buying is {verdict} by {money(abs(added))}{counting}."
-    )
-    if 0 <= added < _CLOSE_SHARE * case["capital_usd"]:
-        text += f" That is a close call: it is under {_CLOSE_SHARE:.0%} of the capital cost."
-    yield Caveat(text)
-
-
-def _of_the_batterys_exports(results: SiteResults) -> Iterator[Caveat]:
-    """Many connections allow PV to export, and not a battery."""
-    settings, schedule = main_settings(results), schedule_of(results)
-    exported_kw = schedule["sell_kw"].clip(upper=schedule["discharge_kw"])
-    is_notable = exported_kw.sum() > _NOTABLE_EXPORT_SHARE * schedule["discharge_kw"].sum()
-    if is_notable and settings.grid.export_limit_kw is None:
-        yield Caveat(
-            "The saving counts on the battery exporting to the grid, at up to"
-            f" {exported_kw.max():,.0f} kW. Ask the utility whether it may.",
-            "If the site may not export, set site.grid.export_limit_kw to 0.",
-        )
-
-
-def _of_the_prices(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
-    settings, record = main_settings(results), design_of(results).tariff
-    if "example_tariff" in results.data:
-        yield Caveat(
-            "This is on a made-up example tariff.", "Set inputs.tariff to your own tariff."
-        )
-    for name, tariff in tariffs_for(settings, results.data).items():
-        if isinstance(tariff.record, UtilityTariff) and (
-            why := not_applied(tariff.record).get("servicetype")
-        ):
-            yield Caveat(f"The bills on “{name}” are not whole: {why}.")
-    at_minimum = int((bills_of(results, "causal")["minimum"] > 0.005).sum())
-    if at_minimum and bought(case):
-        yield Caveat(
-            f"The tariff's minimum charge sets the new bill in {counted(at_minimum, 'month')} of"
-            " the record, and so limits the saving."
-        )
-    years = set(pd.PeriodIndex(all_bills(results)["month"], freq="M").year)
-    for warning in years_without_dates(tariff_from(record), years):
-        yield Caveat(warning, "List the tariff's dates for every year of the record.")
-    default, has_price = SiteDescription(), settings.design and settings.design.price is not None
-    priced = {
-        "battery": (
-            Costs(settings).battery.energy_cost_per_kwh == default.battery.energy_cost_per_kwh
-            and settings.battery.max_power_kw != 0
-        ),
-        "PV": settings.pv.cost_per_kw == default.pv.cost_per_kw and settings.pv.max_kw > 0,
-    }
-    if not has_price and (names := [name for name, is_default in priced.items() if is_default]):
-        taken = (
-            "figures from a paper of 2022, not quotes"
-            if case["currency"] == "USD"
-            else f"US dollar figures, taken as {case['currency']} without conversion"
-        )
-        yield Caveat(
-            f"The {' and '.join(names)} prices are built-in {taken}.",
-            "Give your own prices under site.battery and site.pv.",
-        )
-
-
 def _of_changing_demand(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
     last = last_year_of(results)
     if max(abs(last.energy - 1), abs(last.peak - 1)) < _NOTABLE_CHANGE:
@@ -261,8 +165,8 @@ def _of_the_record(results: SiteResults) -> Iterator[Caveat]:
         yield Caveat(f"Every figure is for {scale:g} times the recorded demand. {how}")
     if filled := _filled_months(results):
         yield Caveat(
-            f"The record has little or none of {filled}. Days from other months stand in, under"
-            " the missing month's weather and rates; real demand may differ."
+            f"The record has little or none of {filled}. They are estimated from other months'"
+            " demand, with their own weather and rates."
         )
 
 

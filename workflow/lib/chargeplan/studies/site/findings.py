@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import pandas as pd
 
@@ -39,6 +39,12 @@ MANAGING = {
     "schedule": "schedule each car's charging within its stay",
 }
 _TEXT_COLUMNS = ["management", "allowed", "worst_month"]
+
+
+class Caveat(NamedTuple):
+    text: str
+    remedy: str = ""
+    """In the config's words, which the client is spared."""
 
 
 def main_case(results: SiteResults) -> str:
@@ -125,16 +131,20 @@ def slows_cars(row: pd.Series) -> bool:
     return bool(row["delay_hours_per_year"] >= 0.05)
 
 
+def lost_minutes(row: pd.Series) -> str:
+    minutes = row["delay_minutes_per_session"]
+    return f"{minutes:,.1f} minutes" if minutes >= 0.1 else "under 6 seconds"
+
+
 def lost_time(results: SiteResults, row: pd.Series, settings: SiteSettings | None = None) -> str:
     """`settings` are those of the row, if it is not of the main case."""
     if not slows_cars(row):
         return ""
     cost = results.money((settings or main_settings(results)).charging.delay_cost_per_hour)
-    minutes = row["delay_minutes_per_session"]
-    lost = f"{minutes:,.1f} minutes" if minutes >= 0.1 else "under 6 seconds"
     return (
-        f"Drivers lose {lost} a session on average, which the net present value counts at {cost}"
-        f" an hour. The longest delay was {duration(row['longest_delay_minutes'])}."
+        f"Drivers lose {lost_minutes(row)} a session on average, which the net present value"
+        f" counts at {cost} an hour. The longest delay was"
+        f" {duration(row['longest_delay_minutes'])}."
     )
 
 
@@ -172,6 +182,35 @@ def without_equipment(results: SiteResults) -> pd.Series | None:
         return None
     best = stored_table(results, "outcomes").set_index("outcome").loc[option]
     return best if best["bill_saving_usd_per_year"] >= 1 or slows_cars(best) else None
+
+
+def if_managed(results: SiteResults, case: pd.Series) -> pd.Series | None:
+    """The best option with managed charging, where the headline's has none."""
+    options = options_of(results)
+    managed = options[options["management"] != "none"]
+    is_open = (
+        case["management"] == "none"
+        and not main_settings(results).design
+        and case["status"] != "time_limit"
+    )
+    return managed.loc[managed["npv_usd"].idxmax()] if is_open and len(managed) else None
+
+
+def rival_of_the_quote(results: SiteResults, case: pd.Series) -> pd.Series | None:
+    """Where the equipment is given: the best of the other options, if it is better."""
+    settings = main_settings(results)
+    if not settings.design:
+        return None
+    others = options_of(results).drop(index="given")
+    ways = ["none", settings.charging.management]
+    others = others[
+        others["management"].isin(ways) & (others["shortfall_kwh_per_year"] < SHORT_KWH_PER_YEAR)
+    ]
+    if others.empty:
+        return None
+    best = others.loc[others["npv_usd"].idxmax()]
+    is_as_today = not bought(best) and (best["management"] == "none" or abs(best["npv_usd"]) < 1)
+    return None if is_as_today or best["npv_usd"] <= case["npv_usd"] + 1 else best
 
 
 def pays(results: SiteResults, row: pd.Series) -> bool:

@@ -10,6 +10,7 @@ from chargeplan.studies.site.findings import (
     bills_of,
     bought,
     design_of,
+    if_managed,
     is_above_the_limit,
     is_short,
     least_saving,
@@ -55,9 +56,10 @@ def _spread(results: SiteResults, case: pd.Series) -> str:
         return ""
     money, groups = results.money, int(bills_of(results, "causal")["fold"].max())
     return (
-        f"The months were tested in {groups} groups, each with a design that was fitted without"
-        f" it. If all were like the worst group, the net present value would be"
-        f" {money(case['npv_low_usd'])}, and like the best, {money(case['npv_high_usd'])}."
+        f"We split the months into {groups} groups, and tested each on a design chosen without it."
+        f" A year like the worst group gives a net present value of {money(case['npv_low_usd'])},"
+        f" and one like the best {money(case['npv_high_usd'])}. A later year's peaks will differ,"
+        " and can put it outside that range."
     )
 
 
@@ -66,7 +68,7 @@ def _least_saving(results: SiteResults, case: pd.Series) -> str:
     if not 1 <= least < saving:
         return ""
     return (
-        "Future peaks will differ, and so will the saving. It would have to fall by"
+        "The saving would have to fall by"
         f" {1 - least / saving:.0%}, to {results.money(least)} a year, before the net present value"
         " is zero."
     )
@@ -86,11 +88,11 @@ def _range_of_the_lead(results: SiteResults, rows: pd.DataFrame) -> str:
     lead = rows["npv_usd"] - rows["npv_without_equipment_usd"]
 
     def told(amount: float) -> str:
-        return f"{'better' if amount >= 0 else 'worse'} by {results.money(abs(amount))}"
+        return f"{results.money(abs(amount))} {'better' if amount >= 0 else 'worse'}"
 
     return (
-        f"Against the best plan with no equipment, buying is {told(lead.min())} in the worst of"
-        f" these changes, {_change(rows.loc[lead.idxmin()])}, and {told(lead.max())} in the best."
+        f"In the worst of these changes, {_change(rows.loc[lead.idxmin()])}, buying is"
+        f" {told(lead.min())} than having no equipment. In the best it is {told(lead.max())}."
     )
 
 
@@ -125,7 +127,10 @@ def _break_even(results: SiteResults, case: pd.Series) -> str:
             if pd.isna(useful)
             else f"{best} It would be worth buying below {price(useful)}."
         )
-    text = f"The battery costs {price(case['battery_price_usd'])} installed."
+    text = f"The battery costs {price(case['battery_price_usd'])} installed"
+    given = main_settings(results).design
+    is_split = given and given.price is not None and given.pv_kw
+    text += ", if the quote is split as the prices assumed here are." if is_split else "."
     if pd.notna(useful) and not abs(useful - even) < 1:
         text += f" Pay no more than {price(useful)}: above that, you do better without a battery."
         if (other := without_equipment(results)) is not None and slows_cars(other):
@@ -134,7 +139,10 @@ def _break_even(results: SiteResults, case: pd.Series) -> str:
         if even > _NOTABLY_DEARER * useful:
             text += f" Above {price(even)}, the net present value is below zero."
     elif pd.notna(even):
-        text += f" The design breaks even if it costs {price(even)}."
+        text += f" The design breaks even if the battery costs {price(even)}."
+    managed = if_managed(results, case)
+    if managed is not None and managed["npv_usd"] >= case["npv_usd"] + 1:
+        text += " That is without managed charging, which may make a battery worth less."
     return text
 
 

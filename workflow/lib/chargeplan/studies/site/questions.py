@@ -8,11 +8,11 @@ from chargeplan.studies.site.findings import (
     SiteResults,
     bill_effect,
     bought,
+    if_managed,
     in_brief,
     is_short,
     lost_time,
     main_settings,
-    options_of,
     outcomes_of,
     short_by,
     slows_cars,
@@ -246,18 +246,6 @@ def _financing(results: SiteResults, case: pd.Series) -> Answers:
         )
     if sentences:
         yield "How is it paid for?", " ".join(sentences)
-
-
-def if_managed(results: SiteResults, case: pd.Series) -> pd.Series | None:
-    """The best option with managed charging, where the headline's has none."""
-    options = options_of(results)
-    managed = options[options["management"] != "none"]
-    is_open = (
-        case["management"] == "none"
-        and not main_settings(results).design
-        and case["status"] != "time_limit"
-    )
-    return managed.loc[managed["npv_usd"].idxmax()] if is_open and len(managed) else None
 
 
 def _managing(results: SiteResults, case: pd.Series) -> Answers:

@@ -7,11 +7,10 @@ import pandas as pd
 from chargeplan.phrases import counted
 from chargeplan.report.sections import Story, Table
 from chargeplan.report.workbook import Sheet
-from chargeplan.site.options import SHORT_KWH_PER_YEAR
-from chargeplan.site.year import THIN_DAYS
 from chargeplan.studies.core.tables import settings_rows
 from chargeplan.studies.site.assumptions import assumptions
 from chargeplan.studies.site.caveats import caveats
+from chargeplan.studies.site.comparison import comparison, figures_of
 from chargeplan.studies.site.findings import (
     MANAGING,
     SiteResults,
@@ -19,6 +18,7 @@ from chargeplan.studies.site.findings import (
     bills_of,
     bought,
     design_of,
+    if_managed,
     in_brief,
     is_above_the_limit,
     is_as_tested,
@@ -29,11 +29,13 @@ from chargeplan.studies.site.findings import (
     options_of,
     outcomes_of,
     pays,
+    rival_of_the_quote,
     schedule_of,
+    slows_cars,
     stored_table,
     without_equipment,
 )
-from chargeplan.studies.site.questions import answers, if_managed
+from chargeplan.studies.site.questions import answers
 from chargeplan.tariffs.catalogue import tariff_from
 from chargeplan.tariffs.words import YEAR
 
@@ -68,7 +70,7 @@ def headline_answer(results: SiteResults) -> Story:
             lost_time(results, case),
             _better_choice(results, case),
         ]
-        key_figures = _key_figures(results, case)
+        key_figures = figures_of(results, case)
     else:
         verdict, reasons, key_figures = [_advice(results, case, False)], [], today
     warnings = list(caveats(results, case))
@@ -78,6 +80,7 @@ def headline_answer(results: SiteResults) -> Story:
         answer=" ".join(filter(None, [*verdict, *reasons])),
         verdict=" ".join(verdict),
         key_figures=key_figures,
+        comparison=comparison(results, case),
         remarks=[warning.text for warning in warnings],
         answers=list(answers(results, case)),
         assumptions=assumptions(results, case),
@@ -113,14 +116,15 @@ def _remedies(results: SiteResults, case: pd.Series) -> Iterator[str]:
         )
     if settings.pv.min_kw:
         yield "site.pv.min_kw sets the PV that must be bought."
-    managed = if_managed(results, case)
+    managed, slowed = if_managed(results, case), case
     if (
         managed is not None
         and settings.charging.management == "none"
         and managed["npv_usd"] >= case["npv_usd"] + 1
     ):
+        slowed = managed
         yield f"To allow managed charging, set site.charging.management to {managed['management']}."
-    if case["management"] == "share" and case["longest_delay_minutes"] >= _LONG_DELAY_MINUTES:
+    if slowed["management"] == "share" and slowed["longest_delay_minutes"] >= _LONG_DELAY_MINUTES:
         yield "To shorten the longest delays, raise site.charging.slowest_share."
     if pd.notna(case.get("cheapest_subscription_kw")):
         yield "To size the design and the subscription together, set site.choose_capacity to true."
@@ -203,6 +207,8 @@ def _advice(results: SiteResults, case: pd.Series, changes_contracts: bool) -> s
             )
         return f"The time limit ended the search. The best so far is {in_brief(case)}."
     if equipment:
+        if not managing and slows_cars(case):
+            managing = "slow the cars when they would still exceed the import limit"
         return f"Buy {equipment}{f', and {managing}' if managing else ''}.{_units(results, case)}"
     if managing:
         return f"Buy no equipment, and {managing}."
@@ -253,22 +259,14 @@ def _units(results: SiteResults, case: pd.Series) -> str:
 
 def _better_choice(results: SiteResults, case: pd.Series) -> str:
     """Than the given equipment."""
-    settings = main_settings(results)
-    if not settings.design:
+    if (best := rival_of_the_quote(results, case)) is None:
         return ""
-    others = options_of(results).drop(index="given")
-    ways = ["none", settings.charging.management]
-    others = others[
-        others["management"].isin(ways) & (others["shortfall_kwh_per_year"] < SHORT_KWH_PER_YEAR)
-    ]
-    if others.empty:
-        return ""
-    best = others.loc[others["npv_usd"].idxmax()]
-    is_as_today = not bought(best) and (best["management"] == "none" or abs(best["npv_usd"]) < 1)
-    if is_as_today or best["npv_usd"] <= case["npv_usd"] + 1:
-        return ""
-    listed = " at the listed prices" if settings.design.price is not None else ""
-    return f"A better choice{listed} is {in_brief(best)}, worth {results.money(best['npv_usd'])}."
+    money = results.money
+    cost = f", if it can be had for {money(best['capital_usd'])}" if bought(best) else ""
+    return (
+        f"A better choice is {in_brief(best)}{cost}. Its net present value is"
+        f" {money(best['npv_usd'])}."
+    )
 
 
 def _reason(results: SiteResults, case: pd.Series) -> str:
@@ -278,10 +276,12 @@ def _reason(results: SiteResults, case: pd.Series) -> str:
         return ""
     if bought(case) and is_above_the_limit(results):
         counting = ", counting drivers' time" if without_equipment(results) is not None else ""
+        peak_kw = schedule_of(results)["grid_before_kw"].max()
         return (
-            f"Left alone, demand is above the {settings.grid.import_limit_kw:,g} kW import limit."
-            f" This is the cheapest way found to stay within it{counting}. The saving and the value"
-            " are against a bill with no limit."
+            f"The site would draw up to {peak_kw:,.0f} kW, and its import limit is"
+            f" {settings.grid.import_limit_kw:,g} kW. This is the cheapest way found to stay within"
+            f" it{counting}. The saving and the value are measured from the bill that it would have"
+            " with no limit."
         )
     if case["npv_usd"] < 0 and settings.pv.min_kw:
         return (
@@ -300,15 +300,15 @@ def _delivered(results: SiteResults, case: pd.Series) -> str:
             "This is untested, as the record is too short to hold any month back. Simulated on the"
             f" days that it was sized on, which tends to overstate a saving, it {result}."
         )
-    is_sized = bought(case) and not main_settings(results).design
-    unseen = f"months that were left out of the {'sizing' if is_sized else 'tuning'}"
-    unknown = "arrivals" if case["management"] == "schedule" else "demand"
-    unknown += " or sunshine" if case["pv_kw"] else ""
+    verb = "tune its controller" if main_settings(results).design else "choose it"
+    unseen = f"unseen months (those not used to {verb})"
+    blind = "with a controller that cannot see ahead"
     if is_as_tested(case):
-        return f"In simulated tests on {unseen}, not knowing future {unknown}, it {result}."
+        return f"Simulated on {unseen}, {blind}, it {result}."
     return (
-        f"Simulated on the whole record, not knowing future {unknown}, it {result}. Tests on"
-        f" {unseen} gave a higher value, so the figures here are the more cautious ones."
+        f"Simulated on the whole record, {blind}, it {result}. On {unseen} it"
+        f" {results.money.effect(case['held_out_saving_usd_per_year'])} a year and had a higher"
+        " value; we show the lower."
     )
 
 
@@ -320,11 +320,9 @@ def _worst_month(results: SiteResults, case: pd.Series) -> str:
     before = bills_of(results, "before").loc[case["worst_month"]]
     bill, days = money(before["total"]), round(before["days_with_data"])
     kind = "month" if main_settings(results).new_site else "recorded month"
-    if (bills_of(results, "before")["days_with_data"] < THIN_DAYS).any():
-        kind = "month with a week or more of data"
     text = f"The worst {kind}, {month}, {money.effect(saving)} on its bill of {bill}"
     if days < _NEARLY_WHOLE * pd.Period(case["worst_month"]).days_in_month:
-        text += f", scaled up from {counted(days, 'day')}"
+        text += f" (estimated from {counted(days, 'day')})"
     when_seen = before["total"] - bills_of(results, "causal")["total"][case["worst_month"]]
     if when_seen - saving >= max(_NOTABLY_MORE * abs(when_seen), 1):
         text += (
@@ -335,31 +333,3 @@ def _worst_month(results: SiteResults, case: pd.Series) -> str:
         effect = f"added {money(-filled)} to its bill" if filled <= -1 else money.effect(filled)
         text += f". Of the months that the record lacks, which are filled in, the worst {effect}"
     return f"{text}."
-
-
-def _key_figures(results: SiteResults, case: pd.Series) -> list[tuple[str, str]]:
-    saving, years, money = case["bill_saving_usd_per_year"], case["payback_years"], results.money
-    terms = main_settings(results).finance
-    value = f"net present value over {terms.lifetime_years} years"
-    if case["held_out"]:
-        value += f"; the tests gave {money(case['npv_low_usd'])} to {money(case['npv_high_usd'])}"
-    scored = ", on unseen months" if is_as_tested(case) else ", untested"
-    if case["held_out"] and not is_as_tested(case):
-        scored = f"; tests on unseen months {money.effect(case['held_out_saving_usd_per_year'])}"
-    figures = [
-        (money(case["capital_usd"]), "capital cost"),
-        (money(abs(saving)), f"{'off' if saving >= 0 else 'added to'} the yearly bill{scored}"),
-        (money(case["npv_usd"]), value),
-    ]
-    if case["capital_usd"]:
-        time = "No" if pd.isna(years) else f"{years:.1f} years" if years else "at once"
-        payback = (
-            "payback of your own money, after the loan's payments"
-            if terms.loan
-            else "payback, after upkeep and before interest"
-        )
-        other = without_equipment(results)
-        if pd.notna(years) and other is not None and other["bill_saving_usd_per_year"] >= 1:
-            payback += ", counting savings that need no equipment"
-        figures.append((time, payback))
-    return figures

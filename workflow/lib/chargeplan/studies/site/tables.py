@@ -61,9 +61,10 @@ def recommendation(results: SiteResults) -> Table:
         "Payback": ("payback_years", "years"),
         "Internal rate of return": ("irr_percent", "%"),
         "Break-even battery price": ("break_even_battery_price_usd", money),
+        "Most to pay for the battery": ("highest_useful_battery_price_usd", money),
     }
     if not case["battery_kwh"]:
-        del items["Break-even battery price"]
+        del items["Break-even battery price"], items["Most to pay for the battery"]
     values = case.dropna().to_dict()
     rows = [(item, values[key], unit) for item, (key, unit) in items.items() if key in values]
     return Table(
