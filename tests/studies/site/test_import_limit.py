@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.site.sites import LOSSLESS, NO_PV, daily_load
+from chargeplan.site.search import Fit
+from tests.site.sites import FLAT, LOSSLESS, NO_PV, daily_load
 from tests.studies.site.studied import study
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("import limit")]
@@ -82,3 +83,19 @@ def test_a_quote_that_is_dearer_or_too_small_is_refused(forced):
     ) in forced.answers
     shortfalls = forced.table("cases")["shortfall_kwh_per_year"]
     assert list(shortfalls) == pytest.approx([0, 0, 10 * 365])
+
+
+def test_a_luckier_search_does_not_sell_a_connection_that_is_not_needed(tmp_path, monkeypatch):
+    """The load never nears either limit, but the search on today's stops at a small battery."""
+    start = Fit.__init__
+
+    def unlucky(fit, simulator, weights, costs, most_power_kw, seed):
+        is_todays = simulator.plant.import_limit_kw == 200
+        start(fit, simulator, weights, costs, 10 if is_todays else most_power_kw, seed)
+
+    monkeypatch.setattr(Fit, "__init__", unlucky)
+    grid = {"import_limit_kw": 200, "upgrades": [{"import_limit_kw": 300, "cost": 500}]}
+    done = study(tmp_path, daily_load({12: 100}, days=90), FLAT, LOSSLESS, NO_PV, {"grid": grid})
+    todays, larger = done.table("choices")["npv_usd"]
+    assert done.case["import_limit_kw"] == 200
+    assert todays == pytest.approx(larger + 500, abs=1)

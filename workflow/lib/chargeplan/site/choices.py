@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from chargeplan.readers.typed_tariff import TypedTariff
@@ -12,6 +12,7 @@ from chargeplan.site.options import (
     best_of,
     is_allowed,
     options_of,
+    score_of,
     score_options,
 )
 from chargeplan.site.site import Site
@@ -85,7 +86,20 @@ def score_choices(today: Site, tariffs: Mapping[str, Tariff], limits: Limits) ->
         choices.append(
             Choice(name, site, score_options(site, options_of(site, present_kw), limits))
         )
-    return choices
+    best = best_choice(choices)
+    return [_with_the_design_of(best, choice) for choice in choices]
+
+
+def _with_the_design_of(best: Choice, choice: Choice) -> Choice:
+    """Two searches differ by chance, which must not pass for what a dearer connection is worth."""
+    cost, best_cost = (each.site.description.grid.connection_cost for each in (choice, best))
+    if choice.tariff_name != best.tariff_name or cost >= best_cost:
+        return choice
+    rivals = {
+        "own": choice.scores[best.option],
+        "moved": score_of(choice.site, best.best.option, best.best.trials),
+    }
+    return replace(choice, scores=choice.scores | {best.option: rivals[best_of(rivals)]})
 
 
 def best_choice(choices: list[Choice]) -> Choice:

@@ -1,7 +1,7 @@
 """Fit each option, score it on months that its fit never saw, and choose among them."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TypeVar
@@ -39,6 +39,8 @@ class Score:
     `longest_delay_hours` of one driver."""
     held_out: pd.DataFrame | None
     """The same, with each month under the design that was fitted without it."""
+    trials: Sequence[Trial] = ()
+    """The fit on the whole record, and then that without each fold."""
 
     @cached_property
     def unseen(self) -> pd.DataFrame | None:
@@ -149,30 +151,31 @@ def score_options(
     site: Site, options: Mapping[str, Option], limits: Limits, hold_out: bool = True
 ) -> dict[str, Score]:
     folds = range(site.year.folds) if hold_out and site.year.is_testable else range(0)
-    whole, *tests = side_by_side(partial(_fit_and_run, site, options, limits), [None, *folds])
-    scores = {}
-    for name, option in options.items():
-        held_out = None
-        if tests:
-            unseen = [
-                by_month(site, runs[name])[site.year.fold_of_month == fold]
-                for fold, runs in enumerate(tests)
-            ]
-            held_out = pd.concat(unseen).sort_index()
-        scores[name] = Score(option, whole[name], by_month(site, whole[name]), held_out)
-    return scores
+    fits = side_by_side(partial(_fit, site, options, limits), [None, *folds])
+    trials = {name: [fit[name] for fit in fits] for name in options}
+    scores = side_by_side(lambda name: score_of(site, options[name], trials[name]), list(options))
+    return dict(zip(options, scores, strict=True))
 
 
-def _fit_and_run(
+def score_of(site: Site, option: Option, trials: Sequence[Trial]) -> Score:
+    whole, *tests = (_run(site, option, trial) for trial in trials)
+    unseen = [
+        by_month(site, run)[site.year.fold_of_month == fold] for fold, run in enumerate(tests)
+    ]
+    held_out = pd.concat(unseen).sort_index() if unseen else None
+    return Score(option, whole, by_month(site, whole), held_out, trials)
+
+
+def _fit(
     site: Site, options: Mapping[str, Option], limits: Limits, fold: int | None
-) -> dict[str, Run]:
+) -> dict[str, Trial]:
     """No trial of another fold is a start here, since that fold has seen the months held out."""
     test = "" if fold is None else f" without group {fold + 1} of {site.year.folds}"
     log.info("Fitting the options%s", test or " on the whole record")
     fit, trials = site.fit(fold), dict[str, Trial]()
     for name, option in options.items():
         trials[name] = fit.best(option, list(trials.values()), limits)
-    return {name: _run(site, options[name], trial) for name, trial in trials.items()}
+    return trials
 
 
 def _run(site: Site, option: Option, trial: Trial) -> Run:
