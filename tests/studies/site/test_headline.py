@@ -53,8 +53,12 @@ def test_equipment_is_not_credited_with_what_scheduling_saves(tmp_path):
     assert f"is ${added:,.0f} better than having no equipment. That is a close call" in done.remarks
     years = done.case["capital_usd"] / (alone - done.case["bill_usd_per_year"])
     assert years > 2 * done.case["payback_years"]
-    (payback,) = (figure for what, figure in done.tiles.items() if "equipment itself" in what)
+    (payback,) = (
+        figure for what, figure in done.tiles.items() if "of the equipment itself" in what
+    )
     assert payback == f"{years:.1f} years"
+    stated = done.table("recommendation")["value"]["Payback from that saving alone"]
+    assert float(stated) == pytest.approx(years, abs=0.01)
 
 
 def test_a_battery_for_a_limit_is_set_beside_slowing_the_cars(tmp_path):
@@ -65,12 +69,13 @@ def test_a_battery_for_a_limit_is_set_beside_slowing_the_cars(tmp_path):
     done = study(tmp_path, daily_cars((12, 1, 100), days=3), tariff, LOSSLESS, NO_PV, changes)
     assert "cheapest way found to stay within it, counting drivers' time." in done.answer
     assert done.plans["If there were no limit"] == ["$0", "$7,300", "none", "$0"]
-    _, bill, delay, _ = done.plans["No equipment, with cars slowed to keep the limit"]
+    _, bill, delay, _ = done.plans["No equipment, with cars slowed at the limit"]
     assert bill == "$7,300"
     with_quote = re.search(r"Drivers lose (\S+) minutes a session", done.answers)
     assert [float(delay.split()[0]), float(with_quote[1])] == pytest.approx([60, 40], abs=1)
     # The battery takes nothing off the bill, so all that it gains is time.
     assert f"In money it loses ${done.case['capital_usd']:,.0f}. In drivers' time" in done.remarks
+    assert "In money the equipment does not pay" in done.answer
 
 
 def test_stays_that_cross_a_months_end_give_foresight_no_free_energy(tmp_path):
@@ -92,6 +97,8 @@ def test_a_quote_is_not_credited_with_what_scheduling_saves(tmp_path):
     alone = 12 * 25 * 7.5 * ANNUITY
     assert f"No. With no equipment the value is higher, at ${alone:,.0f}." in done.answers
     assert "With managed charging, it costs $15,000" in done.answers
+    assert done.plans["The quote “offer”"][0] == "$15,000"
+    assert "better buy" not in done.answer
     given = study(tmp_path / "given", log, FLAT, NO_PV, changes, quote)
     assert given.case["npv_usd"] > 0
     assert "does not pay for itself" in given.answer
@@ -129,6 +136,7 @@ def test_slowing_cars_for_a_limit_is_said_to_need_control(tmp_path):
     done = study(tmp_path, daily_cars((12, 1, 100), days=3), FLAT, NO_PV, changes)
     assert done.case["management"] == "none"
     assert "Holding cars back needs chargers whose power can be set" in done.remarks
+    assert "measured from the bill that it would have with no limit" in done.answer
 
 
 def test_how_sure_a_purchase_is_is_judged_against_scheduling_alone(tmp_path):
@@ -199,7 +207,7 @@ def test_what_exports_earn_is_said(tmp_path, rule):
 def test_a_peak_outside_the_tariffs_range_is_said(tmp_path, terms, wanted):
     """The battery takes the peak from 100 kW to under 50."""
     done = study(tmp_path, daily_load({12: 100}), FLAT | terms, LOSSLESS, NO_PV)
-    said = f"The tariff is for peaks of {wanted}, and this site's is 100 kW, and"
+    said = f"The tariff is for peaks of {wanted}, and this site's billed peak is 100 kW, and"
     assert (said in done.remarks) == ("The tariff is for" in done.remarks) == bool(wanted)
 
 
@@ -208,7 +216,7 @@ def test_a_free_plan_that_is_not_allowed_stands_beside_the_advice(tmp_path):
     log = daily_cars((8, 8, 20), power_kw=10, days=150)
     done = study(tmp_path, log, FLAT, NO_PV, {"record": {"session_power": "logged"}})
     assert done.answer.startswith("Buy a battery")
-    capital, _, value = done.plans["If you can have charging scheduled: no equipment"]
+    capital, _, value = done.plans["If charging may be scheduled: no equipment"]
     assert (capital, value) == ("$0", f"${12 * 25 * 7.5 * ANNUITY:,.0f}")
     assert "That is without managed charging" in done.answers
 
@@ -221,3 +229,19 @@ def test_a_choice_that_beats_a_quote_is_said_to_rest_on_general_prices(tmp_path)
     capital = done.table("finances")["capital_usd"]["Battery alone"]
     assert f"if it can be had for ${capital:,.0f}." in done.answer
     assert "other options' battery prices are NREL's general figures" in done.remarks
+
+
+def test_a_quote_that_beats_the_advice_is_in_the_answer(tmp_path):
+    quote = {"design": {"battery_kwh": 200, "battery_kw": 100, "price": 1000}}
+    done = study(tmp_path, daily_load({12: 100}), FLAT, NO_PV, {"cases": {"vendor_a": quote}})
+    assert done.answer.endswith("At its price, though, the quote “vendor a” is a better buy.")
+
+
+def test_a_given_design_is_set_beside_managed_charging_that_is_off(tmp_path):
+    changes = {
+        "design": {"battery_kwh": 30, "battery_kw": 8},
+        "record": {"session_power": "logged"},
+    }
+    done = study(tmp_path, daily_cars((8, 8, 20), power_kw=10, days=150), FLAT, NO_PV, changes)
+    value = done.plans["If charging may be scheduled: no equipment"][-1]
+    assert value == f"${12 * 25 * 7.5 * ANNUITY:,.0f}"

@@ -166,7 +166,7 @@ def _answers(results: Path | None) -> list[str]:
             remarks = story.get("remarks", [])
             lines += ["", f"{story['title']}: {story['answer']}"]
             if story.get("has_appendix") and story["key_figures"]:
-                lines.append("; ".join(f"{value} {what}" for value, what in story["key_figures"]))
+                lines.append(" | ".join(f"{value} {what}" for value, what in story["key_figures"]))
             lines += [f"- {remark}" for remark in remarks[:_MOST_REMARKS]]
             if len(remarks) > _MOST_REMARKS:
                 lines.append(f"- The report has {len(remarks) - _MOST_REMARKS} more caveat(s).")

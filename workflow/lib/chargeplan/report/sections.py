@@ -37,8 +37,8 @@ class Story:
     """The settings that would change what the answer says. They stand in the appendix."""
     has_appendix: bool = False
     """Whether the page is for a client, who is spared what is technical until the end."""
-    verdict: str = ""
-    """The opening of the answer, which the page sets apart."""
+    paragraphs: Sequence[str] = ()
+    """The answer in parts, where the page is to set the first apart as the verdict."""
     comparison: Sequence[Sequence[str]] = ()
     """Headings, and then a few plans that stand beside the answer. A name leads each row."""
 

@@ -96,6 +96,7 @@ def added_by_buying(site: Site, score: Score, unequipped: Score) -> Row:
     with_it, without = (cash_flows(terms, *money_of(site, each)) for each in (score, unequipped))
     cash = (with_it["cash_flow_usd"] - without["cash_flow_usd"]).to_numpy()
     return {
+        "added_saving_usd_per_year": unequipped.per_year("bill") - score.per_year("bill"),
         "added_money_usd": float(cash @ np.r_[1, terms.discounts]),
         "added_payback_years": payback_years(cash),
     }

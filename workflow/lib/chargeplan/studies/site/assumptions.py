@@ -85,7 +85,7 @@ def _about_equipment(results: SiteResults) -> Iterator[str]:
     if settings.battery.max_power_kw != 0:
         battery = costs.battery
         life = (
-            f" It is sized and worked so that its cells last {costs.battery_years} years."
+            f" The study sizes and works it so that its cells last {costs.battery_years} years."
             if battery.cycle_life
             else ""
         )

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import pandas as pd
 
 from chargeplan.phrases import compared, counted, months_of_the_year
-from chargeplan.site.costs import Costs
 from chargeplan.site.options import SHORT_KWH_PER_YEAR
 from chargeplan.studies.site.drift import last_year_of
 from chargeplan.studies.site.findings import (
@@ -18,6 +17,7 @@ from chargeplan.studies.site.findings import (
     main_settings,
     schedule_of,
     short_by,
+    short_life,
     slows_cars,
     steps_over_limit,
     stored_table,
@@ -47,8 +47,8 @@ def caveats(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
         )
     if case["management"] == "schedule":
         yield Caveat(
-            "Scheduling needs each car's true departure and need to be known when it plugs in. No"
-            " car then leaves short."
+            "Scheduling assumes that each car's need and leaving time are known when it plugs in."
+            " No car then leaves short."
         )
 
 
@@ -107,15 +107,8 @@ def _of_the_service(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
             f" some months, it left the site {short_by(case, unseen_kwh)} in those months.",
             "For a margin, raise site.record.demand_scale above 1.",
         )
-    if (
-        pd.notna(life := case["battery_life_years"])
-        and life < (needed := Costs(settings).battery_years) - 0.5
-    ):
-        yield Caveat(
-            f"Worked this hard, the battery lasts {life:.0f} years, and the value counts on"
-            f" {needed}.",
-            "site.battery.replacement counts new cells in a given year.",
-        )
+    if text := short_life(case, settings):
+        yield Caveat(text, "site.battery.replacement counts new cells in a given year.")
 
 
 def _of_changing_demand(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:

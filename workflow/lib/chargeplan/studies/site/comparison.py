@@ -8,6 +8,7 @@ from chargeplan.studies.site.findings import (
     SiteResults,
     before_label,
     bought,
+    has_a_rival,
     if_managed,
     in_brief,
     is_above_the_limit,
@@ -15,14 +16,17 @@ from chargeplan.studies.site.findings import (
     is_short,
     lost_minutes,
     main_settings,
+    name_of,
     options_of,
     outcomes_of,
+    quotes_of,
     rival_of_the_quote,
     slows_cars,
     without_equipment,
 )
 
 _MANAGED = {"share": "cars slowed at peaks", "schedule": "charging scheduled"}
+_ALLOWED = {"share": "cars may be slowed", "schedule": "charging may be scheduled"}
 
 
 def figures_of(results: SiteResults, case: pd.Series) -> list[tuple[str, str]]:
@@ -31,10 +35,13 @@ def figures_of(results: SiteResults, case: pd.Series) -> list[tuple[str, str]]:
     value = f"net present value over {terms.lifetime_years} years"
     if case["held_out"]:
         low, high = money(case["npv_low_usd"]), money(case["npv_high_usd"])
-        value += f"; {low} to {high} in the tests"
+        value += f"; {low} to {high} from the worst test to the best"
     scored = ", on unseen months" if is_as_tested(case) else ", untested"
     if case["held_out"] and not is_as_tested(case):
         scored = ", on the whole record"
+    if has_a_rival(results, case):
+        own = case["added_saving_usd_per_year"]
+        scored += f"; the equipment itself {'saves' if own >= 0 else 'adds'} {money(abs(own))}"
     figures = [
         (money(case["capital_usd"]), "capital cost"),
         (money(abs(saving)), f"{'off' if saving >= 0 else 'added to'} the yearly bill{scored}"),
@@ -47,9 +54,9 @@ def _payback(results: SiteResults, case: pd.Series) -> tuple[str, str]:
     years, caption = case["payback_years"], "payback, after upkeep and before interest"
     if main_settings(results).finance.loan:
         caption = "payback of your own money, after the loan's payments"
-    if bought(case) and without_equipment(results) is not None:
+    if has_a_rival(results, case):
         years = case["added_payback_years"]
-        caption += ", from what the equipment itself saves"
+        caption += ", of the equipment itself"
     return "No" if pd.isna(years) else f"{years:.1f} years" if years else "at once", caption
 
 
@@ -64,7 +71,7 @@ def comparison(results: SiteResults, case: pd.Series) -> list[list[str]]:
         *others,
     ]
     money, any_is_slowed = results.money, any(slows_cars(row) for _, row in plans)
-    delay = ["Delay a session"] if any_is_slowed else []
+    delay = ["Mean delay per car"] if any_is_slowed else []
     rows = [["Plan", "Capital cost", "Yearly bill", *delay, "Net present value"]]
     for name, row in plans:
         delay = [lost_minutes(row) if slows_cars(row) else "none"] if any_is_slowed else []
@@ -77,18 +84,24 @@ def _other_plans(results: SiteResults, case: pd.Series) -> Iterator[tuple[str, p
     alone = without_equipment(results) if bought(case) else None
     if alone is not None:
         yield f"No equipment, with {_steps_of(alone)}", alone
+    for quote in quotes_of(results):
+        if not is_short(quote):
+            yield f"The quote {name_of(quote)}", quote
     better = rival_of_the_quote(results, case)
     if better is not None and (alone is None or better.name != alone.name):
-        yield f"The best found: {in_brief(better)}", better
+        yield f"Instead: {in_brief(better)}", better
     if (managed := if_managed(results, case)) is None:
         return
     rows = options_of(results)
     rows = rows[rows.index.isin(["managed", managed.name])]
     for _, row in rows[rows["npv_usd"] >= case["npv_usd"] + 1].iterrows():
+        if is_short(row):
+            continue
         equipment = bought(row) or "no equipment"
-        yield f"If you can have {_MANAGED[row['management']]}: {equipment}", row
+        further = " further" if row["management"] == "share" and slows_cars(case) else ""
+        yield f"If {_ALLOWED[row['management']]}{further}: {equipment}", row
 
 
 def _steps_of(row: pd.Series) -> str:
-    unmanaged = "cars slowed to keep the limit" if slows_cars(row) else "the contract changed"
+    unmanaged = "cars slowed at the limit" if slows_cars(row) else "the new contract"
     return _MANAGED.get(row["management"], unmanaged)

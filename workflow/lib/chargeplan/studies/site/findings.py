@@ -8,6 +8,7 @@ import pandas as pd
 
 from chargeplan.phrases import duration
 from chargeplan.report.formatting import purchase
+from chargeplan.site.costs import Costs
 from chargeplan.site.design import Design
 from chargeplan.site.options import SHORT_KWH_PER_YEAR
 from chargeplan.storage import read_json
@@ -127,6 +128,15 @@ def least_saving(row: pd.Series) -> float:
     return float(row["bill_saving_usd_per_year"] - row["savings_usd_per_year"])
 
 
+def short_life(row: pd.Series, settings: SiteSettings) -> str:
+    life, needed = row["battery_life_years"], Costs(settings).battery_years
+    if pd.isna(life) or life >= needed - 0.5:
+        return ""
+    return (
+        f"Worked this hard, the battery lasts {life:.0f} years, and the value counts on {needed}."
+    )
+
+
 def slows_cars(row: pd.Series) -> bool:
     return bool(row["delay_hours_per_year"] >= 0.05)
 
@@ -184,15 +194,34 @@ def without_equipment(results: SiteResults) -> pd.Series | None:
     return best if best["bill_saving_usd_per_year"] >= 1 or slows_cars(best) else None
 
 
+def has_a_rival(results: SiteResults, case: pd.Series) -> bool:
+    """Whether something is bought, and the bill or the drivers' time would change even without."""
+    return bool(bought(case)) and without_equipment(results) is not None
+
+
+def quotes_of(results: SiteResults) -> Iterator[pd.Series]:
+    """The further cases that differ from the first in their given equipment alone."""
+    for _, row in results.named_cases().iloc[1:].iterrows():
+        if changed_by(results, row) == {"design"} and results.settings_of(row["case"]).design:
+            yield row
+
+
+def changed_by(results: SiteResults, row: pd.Series) -> set[str]:
+    """The settings in which a case differs from the first."""
+    own, settings = results.settings_of(main_case(results)), results.settings_of(row["case"])
+    return {key for key, value in settings if value != getattr(own, key)} - {"solver"}
+
+
+def name_of(row: pd.Series) -> str:
+    return f"“{row['case'].replace('_', ' ')}”"
+
+
 def if_managed(results: SiteResults, case: pd.Series) -> pd.Series | None:
     """The best option with managed charging, where the headline's has none."""
     options = options_of(results)
-    managed = options[options["management"] != "none"]
-    is_open = (
-        case["management"] == "none"
-        and not main_settings(results).design
-        and case["status"] != "time_limit"
-    )
+    serves = options["shortfall_kwh_per_year"] < SHORT_KWH_PER_YEAR
+    managed = options[(options["management"] != "none") & serves]
+    is_open = case["management"] == "none" and case["status"] != "time_limit"
     return managed.loc[managed["npv_usd"].idxmax()] if is_open and len(managed) else None
 
 

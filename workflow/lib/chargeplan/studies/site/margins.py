@@ -8,8 +8,8 @@ from chargeplan.studies.site.findings import (
     Answers,
     SiteResults,
     bills_of,
-    bought,
     design_of,
+    has_a_rival,
     if_managed,
     is_above_the_limit,
     is_short,
@@ -36,7 +36,7 @@ def how_sure(results: SiteResults, case: pd.Series) -> Answers:
     if is_short(case) or not (case["capital_usd"] or abs(case["npv_usd"]) >= 1):
         return
     rows = stored_table(results, "sensitivity")
-    has_rival = bought(case) and without_equipment(results) is not None
+    has_rival = has_a_rival(results, case)
     sentences = [
         _spread(results, case),
         "" if has_rival else _least_saving(results, case),

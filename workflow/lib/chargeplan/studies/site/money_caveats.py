@@ -75,13 +75,18 @@ def _of_the_exports(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
     at_stake = earned * Costs(main_settings(results)).present_value_of_saving
     if not battery_exports and at_stake < max(_NOTABLE_SHARE * added, 1):
         return
-    netting = tariff_from(design_of(results).tariff).netting
-    how = f", as they are taken to offset imports of the same {netting}" if netting else ""
-    text = f"Exports earn {results.money(earned)} a year of the saving{how}."
+    tariff = tariff_from(design_of(results).tariff)
+    text = f"Exports earn {results.money(earned)} a year of the saving"
+    if tariff.netting:
+        later = " and later ones" if tariff.carries_surplus else ""
+        text += f", as they are taken to offset imports of the same {tariff.netting}{later}"
+    text += "."
+    if bought(case) and at_stake > added > 0:
+        text += " Over the project that is more than the purchase gains."
     if battery_exports:
         text += f" The battery exports too, at up to {by_battery_kw.max():,.0f} kW."
     yield Caveat(
-        f"{text} Ask the utility whether it allows that.",
+        f"{text} Ask the utility whether it allows these exports.",
         "If the site may not export, set site.grid.export_limit_kw to 0. A URDB tariff's dgrules"
         " says how exports are paid, and is net metering if it is left out.",
     )
@@ -100,8 +105,8 @@ def _of_who_may_have_the_tariff(results: SiteResults) -> Iterator[Caveat]:
         return
     after = f", and {after_kw:,.0f} kW with this design" if abs(after_kw - before_kw) >= 1 else ""
     yield Caveat(
-        f"The tariff is for peaks of {wanted}, and this site's is {before_kw:,.0f} kW{after}. Ask"
-        " the utility whether it applies."
+        f"The tariff is for peaks of {wanted}, and this site's billed peak is {before_kw:,.0f}"
+        f" kW{after}. Ask the utility whether it applies."
     )
 
 

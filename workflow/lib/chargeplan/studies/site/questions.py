@@ -8,13 +8,16 @@ from chargeplan.studies.site.findings import (
     SiteResults,
     bill_effect,
     bought,
+    changed_by,
     if_managed,
     in_brief,
     is_short,
     lost_time,
     main_settings,
+    name_of,
     outcomes_of,
     short_by,
+    short_life,
     slows_cars,
     stored_table,
 )
@@ -163,12 +166,11 @@ def _connection(results: SiteResults, case: pd.Series) -> Answers:
 def _other_cases(results: SiteResults, case: pd.Series) -> Answers:
     own = results.settings_of(case["case"])
     for _, row in results.named_cases().iloc[1:].iterrows():
-        settings, name = results.settings_of(row["case"]), row["case"].replace("_", " ")
-        changed = {key for key, value in settings if value != getattr(own, key)} - {"solver"}
+        settings, changed = results.settings_of(row["case"]), changed_by(results, row)
         scale, money = settings.record.demand_scale, results.money
         figures = (
-            f"costs {money(row['capital_usd'])}, {bill_effect(results, row, 'present')}, and is"
-            f" worth {money(row['npv_usd'])}"
+            f"costs {money(row['capital_usd'])}, {bill_effect(results, row, 'present')}, and has a"
+            f" net present value of {money(row['npv_usd'])}"
         )
         if is_short(row):
             verdict = "No. " if changed == {"design"} and settings.design else ""
@@ -189,9 +191,10 @@ def _other_cases(results: SiteResults, case: pd.Series) -> Answers:
             answer = f"Then the best is {in_brief(row)}. It {figures}."
         if row["status"] == "time_limit":
             answer = f"The time limit ended this search. {answer}"
-        answer = f"{answer} {lost_time(results, row, settings)}".strip()
+        limits = lost_time(results, row, settings), short_life(row, settings)
+        answer = " ".join(filter(None, [answer, *limits]))
         if changed == {"design"} and settings.design:
-            yield f"Is “{name}” a good offer?", answer
+            yield f"Is {name_of(row)} a good offer?", answer
         elif (
             changed == {"record"}
             and settings.record.model_copy(update={"demand_scale": own.record.demand_scale})
@@ -202,7 +205,7 @@ def _other_cases(results: SiteResults, case: pd.Series) -> Answers:
                 answer,
             )
         else:
-            yield f"What about the case “{name}”?", answer
+            yield f"What about the case {name_of(row)}?", answer
 
 
 def _financing(results: SiteResults, case: pd.Series) -> Answers:

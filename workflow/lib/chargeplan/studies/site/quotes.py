@@ -6,14 +6,30 @@ from chargeplan.site.costs import Costs
 from chargeplan.site.settings import Equipment
 from chargeplan.studies.site.findings import (
     SiteResults,
+    bought,
     is_short,
     main_settings,
+    name_of,
     pays,
+    quotes_of,
     without_equipment,
 )
 
+_BETTER = "Yes."
 _ALIKE_SHARE = 0.02
 """Of a quote's price. Two fits of one battery can differ in value by this much."""
+
+
+def better_quote(results: SiteResults, case: pd.Series) -> str:
+    better = [
+        quote
+        for quote in quotes_of(results)
+        if not is_short(quote) and _verdict(results, case, quote) == _BETTER
+    ]
+    if not better:
+        return ""
+    best = max(better, key=lambda quote: quote["npv_usd"])
+    return f"At its price, though, the quote {name_of(best)} is a better buy."
 
 
 def _verdict(results: SiteResults, case: pd.Series, quote: pd.Series) -> str:
@@ -22,7 +38,7 @@ def _verdict(results: SiteResults, case: pd.Series, quote: pd.Series) -> str:
     alike = _ALIKE_SHARE * quote["capital_usd"]
     unseen, on_record = (int(gap > alike) - int(gap < -alike) for gap in gaps)
     if is_short(case) or (on_record > 0 and unseen >= 0):
-        return "Yes."
+        return _BETTER
     if on_record == unseen == 0:
         return "It is about as good as the answer above."
     if on_record >= 0 or unseen > 0:
@@ -33,7 +49,8 @@ def _verdict(results: SiteResults, case: pd.Series, quote: pd.Series) -> str:
         )
     if pays(results, quote):
         return "It pays for itself, but the answer above is better."
-    if quote["npv_usd"] > 0 and (alone := without_equipment(results)) is not None:
+    alone = without_equipment(results) if bought(case) else case
+    if quote["npv_usd"] > 0 and alone is not None:
         return f"No. With no equipment the value is higher, at {results.money(alone['npv_usd'])}."
     if case["npv_usd"] < 0:
         return "No, the answer above is better."
@@ -45,7 +62,7 @@ def quote_judged(results: SiteResults, case: pd.Series, quote: pd.Series, figure
     money, gap = results.money, quote["npv_usd"] - case["npv_usd"]
     text = (
         f"{_verdict(results, case, quote)} {figures} That is {money(abs(gap))}"
-        f" {'more' if gap > 0 else 'less'} than the answer above."
+        f" {'more' if gap > 0 else 'less'} value than the answer above has."
     )
     sizes = Equipment(**{size: quote[size] for size in Equipment.model_fields})
     costs = Costs(main_settings(results))

@@ -36,6 +36,7 @@ from chargeplan.studies.site.findings import (
     without_equipment,
 )
 from chargeplan.studies.site.questions import answers
+from chargeplan.studies.site.quotes import better_quote
 from chargeplan.tariffs.catalogue import tariff_from
 from chargeplan.tariffs.words import YEAR
 
@@ -59,26 +60,25 @@ def headline_answer(results: SiteResults) -> Story:
     ]
     contracts = _contracts(results, case)
     if is_short(case) and case["status"] != "time_limit":
-        verdict, key_figures = [_not_served(results)], today
-        reasons = [_nearest(results, case)]
+        parts, key_figures = [[_not_served(results)], [_nearest(results, case)]], today
     elif in_brief(case) != "no equipment" or case["delay_hours"] or contracts:
-        verdict = [_advice(results, case, bool(contracts)), *contracts]
-        reasons = [
-            _reason(results, case),
-            _delivered(results, case),
-            _worst_month(results, case),
-            lost_time(results, case),
-            _better_choice(results, case),
+        parts = [
+            [_advice(results, case, bool(contracts)), *contracts],
+            [_reason(results, case), _for_time_alone(results, case)],
+            [_delivered(results, case), _worst_month(results, case)],
+            [lost_time(results, case), _better_choice(results, case)],
         ]
         key_figures = figures_of(results, case)
     else:
-        verdict, reasons, key_figures = [_advice(results, case, False)], [], today
+        parts, key_figures = [[_advice(results, case, False)]], today
+    parts.append([better_quote(results, case)])
+    paragraphs = [" ".join(filter(None, sentences)) for sentences in parts if any(sentences)]
     warnings = list(caveats(results, case))
     return Story(
         title="Your site",
         question="What should this site buy?",
-        answer=" ".join(filter(None, [*verdict, *reasons])),
-        verdict=" ".join(verdict),
+        answer=" ".join(paragraphs),
+        paragraphs=paragraphs,
         key_figures=key_figures,
         comparison=comparison(results, case),
         remarks=[warning.text for warning in warnings],
@@ -272,22 +272,30 @@ def _better_choice(results: SiteResults, case: pd.Series) -> str:
 def _reason(results: SiteResults, case: pd.Series) -> str:
     """Where today's bill is not the real alternative."""
     settings = main_settings(results)
-    if settings.design:
-        return ""
-    if bought(case) and is_above_the_limit(results):
-        counting = ", counting drivers' time" if without_equipment(results) is not None else ""
+    if is_above_the_limit(results):
         peak_kw = schedule_of(results)["grid_before_kw"].max()
+        counting = ", counting drivers' time" if without_equipment(results) is not None else ""
+        why = f" This is the cheapest way found to stay within it{counting}."
+        if settings.design or not bought(case):
+            why = ""
         return (
-            f"The site would draw up to {peak_kw:,.0f} kW, and its import limit is"
-            f" {settings.grid.import_limit_kw:,g} kW. This is the cheapest way found to stay within"
-            f" it{counting}. The saving and the value are measured from the bill that it would have"
-            " with no limit."
+            f"The site would draw up to {peak_kw:,.0f} kW for"
+            f" {counted(settings.step_minutes, 'minute')}, against an import limit of"
+            f" {settings.grid.import_limit_kw:,g} kW.{why}"
+            " The saving and the value are measured from the bill that it would have with no limit."
         )
-    if case["npv_usd"] < 0 and settings.pv.min_kw:
+    if case["npv_usd"] < 0 and settings.pv.min_kw and not settings.design:
         return (
             f"It does not pay for itself, but at least {settings.pv.min_kw:,g} kW of PV is"
             " required."
         )
+    return ""
+
+
+def _for_time_alone(results: SiteResults, case: pd.Series) -> str:
+    rival = without_equipment(results) if bought(case) else None
+    if rival is not None and case["added_money_usd"] < 0 < case["npv_usd"] - rival["npv_usd"]:
+        return "In money the equipment does not pay; its worth is the time that it saves drivers."
     return ""
 
 
@@ -298,17 +306,17 @@ def _delivered(results: SiteResults, case: pd.Series) -> str:
     if not case["held_out"]:
         return (
             "This is untested, as the record is too short to hold any month back. Simulated on the"
-            f" days that it was sized on, which tends to overstate a saving, it {result}."
+            f" days that it was sized on, which tends to overstate a saving, this plan {result}."
         )
-    verb = "tune its controller" if main_settings(results).design else "choose it"
-    unseen = f"unseen months (those not used to {verb})"
+    fitted = "tune the controller" if main_settings(results).design else "choose the design"
+    unseen = f"unseen months (those not used to {fitted})"
     blind = "with a controller that cannot see ahead"
     if is_as_tested(case):
-        return f"Simulated on {unseen}, {blind}, it {result}."
+        return f"Simulated on {unseen}, {blind}, this plan {result}."
     return (
-        f"Simulated on the whole record, {blind}, it {result}. On {unseen} it"
-        f" {results.money.effect(case['held_out_saving_usd_per_year'])} a year and had a higher"
-        " value; we show the lower."
+        f"Simulated on the whole record, {blind}, this plan {result}. On {unseen} it"
+        f" {results.money.effect(case['held_out_saving_usd_per_year'])} a year. They gave a"
+        " higher value, so we show the whole record's."
     )
 
 

@@ -12,6 +12,7 @@ from chargeplan.studies.site.findings import (
     all_bills,
     bills_of,
     design_of,
+    has_a_rival,
     how_scored,
     main_row,
     main_settings,
@@ -60,11 +61,15 @@ def recommendation(results: SiteResults) -> Table:
         "Net present value in the best group of months": ("npv_high_usd", money),
         "Payback": ("payback_years", "years"),
         "Internal rate of return": ("irr_percent", "%"),
+        "Saving of the equipment itself": ("added_saving_usd_per_year", f"{money} a year"),
+        "Payback from that saving alone": ("added_payback_years", "years"),
         "Break-even battery price": ("break_even_battery_price_usd", money),
         "Most to pay for the battery": ("highest_useful_battery_price_usd", money),
     }
     if not case["battery_kwh"]:
         del items["Break-even battery price"], items["Most to pay for the battery"]
+    if not has_a_rival(results, case):
+        del items["Saving of the equipment itself"], items["Payback from that saving alone"]
     values = case.dropna().to_dict()
     rows = [(item, values[key], unit) for item, (key, unit) in items.items() if key in values]
     return Table(
@@ -95,6 +100,8 @@ def options(results: SiteResults) -> Table:
         " present value, which counts drivers' lost time. A blank payback is never reached, or has"
         " nothing to pay back."
     )
+    if has_a_rival(results, case):
+        note += " Savings and paybacks here include what is saved with no equipment."
     return Table(
         "options", "The options", shown, note, in_report=not shown.empty, whole_numbers=True
     )
