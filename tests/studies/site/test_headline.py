@@ -37,7 +37,8 @@ def test_no_month_is_said_to_go_below_the_minimum_charge(tmp_path):
     assert "minimum charge sets the new bill in" in done.remarks
 
 
-def test_equipment_is_not_credited_with_what_scheduling_saves(tmp_path):
+@pytest.fixture
+def marginal_pv(tmp_path):
     """Scheduling cuts 10 kW to 2.5, and PV at this price only just pays."""
     changes = {
         "charging": {"management": "schedule"},
@@ -45,7 +46,11 @@ def test_equipment_is_not_credited_with_what_scheduling_saves(tmp_path):
         "battery": {"max_power_kw": 0},
         "pv": {"max_kw": 1, "cost_per_kw": 3700, "om_cost_per_kw_year": 0},
     }
-    done = study(tmp_path, daily_cars((8, 8, 20), power_kw=10, days=150), FLAT, changes)
+    return study(tmp_path, daily_cars((8, 8, 20), power_kw=10, days=150), FLAT, changes)
+
+
+def test_equipment_is_not_credited_with_what_scheduling_saves(marginal_pv):
+    done = marginal_pv
     alone = 12 * 25 * 2.5 + 365 * 20 * 0.2
     assert done.case["pv_kw"] > 0
     assert done.plans["No equipment, with charging scheduled"][:2] == ["$0", f"${alone:,.0f}"]
@@ -75,7 +80,7 @@ def test_a_battery_for_a_limit_is_set_beside_slowing_the_cars(tmp_path):
     assert [float(delay.split()[0]), float(with_quote[1])] == pytest.approx([60, 40], abs=1)
     # The battery takes nothing off the bill, so all that it gains is time.
     assert f"In money it loses ${done.case['capital_usd']:,.0f}. In drivers' time" in done.remarks
-    assert "In money the equipment does not pay" in done.answer
+    assert "the equipment costs more than it saves" in done.answer
 
 
 def test_stays_that_cross_a_months_end_give_foresight_no_free_energy(tmp_path):
@@ -98,7 +103,7 @@ def test_a_quote_is_not_credited_with_what_scheduling_saves(tmp_path):
     assert f"No. With no equipment the value is higher, at ${alone:,.0f}." in done.answers
     assert "With managed charging, it costs $15,000" in done.answers
     assert done.plans["The quote “offer”"][0] == "$15,000"
-    assert "better buy" not in done.answer
+    assert "best buy" not in done.answer
     given = study(tmp_path / "given", log, FLAT, NO_PV, changes, quote)
     assert given.case["npv_usd"] > 0
     assert "does not pay for itself" in given.answer
@@ -139,15 +144,9 @@ def test_slowing_cars_for_a_limit_is_said_to_need_control(tmp_path):
     assert "measured from the bill that it would have with no limit" in done.answer
 
 
-def test_how_sure_a_purchase_is_is_judged_against_scheduling_alone(tmp_path):
+def test_how_sure_a_purchase_is_is_judged_against_scheduling_alone(marginal_pv):
     """The value is large at any price of PV, but only through what scheduling saves."""
-    changes = {
-        "charging": {"management": "schedule"},
-        "record": {"session_power": "logged"},
-        "battery": {"max_power_kw": 0},
-        "pv": {"max_kw": 1, "cost_per_kw": 3700, "om_cost_per_kw_year": 0},
-    }
-    done = study(tmp_path, daily_cars((8, 8, 20), power_kw=10, days=150), FLAT, changes)
+    done = marginal_pv
     rows = done.table("sensitivity").set_index("value", append=True)
     alone = 12 * 25 * 7.5 * ANNUITY
     assert rows["npv_usd"].min() > 0
@@ -207,8 +206,8 @@ def test_what_exports_earn_is_said(tmp_path, rule):
 def test_a_peak_outside_the_tariffs_range_is_said(tmp_path, terms, wanted):
     """The battery takes the peak from 100 kW to under 50."""
     done = study(tmp_path, daily_load({12: 100}), FLAT | terms, LOSSLESS, NO_PV)
-    said = f"The tariff is for peaks of {wanted}, and this site's billed peak is 100 kW, and"
-    assert (said in done.remarks) == ("The tariff is for" in done.remarks) == bool(wanted)
+    said = f"which is for peaks of {wanted}. Its billed peak is 100 kW, and"
+    assert (said in done.remarks) == ("may not qualify" in done.remarks) == bool(wanted)
 
 
 def test_a_free_plan_that_is_not_allowed_stands_beside_the_advice(tmp_path):
@@ -231,10 +230,16 @@ def test_a_choice_that_beats_a_quote_is_said_to_rest_on_general_prices(tmp_path)
     assert "other options' battery prices are NREL's general figures" in done.remarks
 
 
-def test_a_quote_that_beats_the_advice_is_in_the_answer(tmp_path):
-    quote = {"design": {"battery_kwh": 200, "battery_kw": 100, "price": 1000}}
-    done = study(tmp_path, daily_load({12: 100}), FLAT, NO_PV, {"cases": {"vendor_a": quote}})
-    assert done.answer.endswith("At its price, though, the quote “vendor a” is a better buy.")
+@pytest.mark.parametrize(("days", "tested"), [(14, "Simulated, it took"), (90, "On unseen months")])
+def test_a_quote_that_beats_the_advice_leads_the_answer(tmp_path, days, tested):
+    offers = {
+        "cases": {"vendor_a": {"design": {"battery_kwh": 200, "battery_kw": 100, "price": 1000}}}
+    }
+    done = study(tmp_path, daily_load({12: 100}, days=days), FLAT, NO_PV, offers)
+    assert done.answer.startswith(
+        "The best buy is the quote “vendor a”: a battery of 200 kWh and 100 kW, for $1,000. "
+        + tested
+    )
 
 
 def test_a_given_design_is_set_beside_managed_charging_that_is_off(tmp_path):

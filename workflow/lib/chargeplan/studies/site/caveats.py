@@ -15,10 +15,10 @@ from chargeplan.studies.site.findings import (
     is_short,
     least_saving,
     main_settings,
+    needs_controls,
     schedule_of,
     short_by,
     short_life,
-    slows_cars,
     steps_over_limit,
     stored_table,
 )
@@ -40,7 +40,7 @@ def caveats(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
             " month. The figures are rough, and a longer record may change the advice."
         )
     yield from _of_the_record(results)
-    if case["management"] != "none" or slows_cars(case):
+    if needs_controls(case):
         yield Caveat(
             "Holding cars back needs chargers whose power can be set, a live meter reading and a"
             " controller. Their cost is not counted, so take it off the net present value."

@@ -17,6 +17,7 @@ from chargeplan.studies.site.findings import (
     lost_minutes,
     main_settings,
     name_of,
+    needs_controls,
     options_of,
     outcomes_of,
     quotes_of,
@@ -32,7 +33,9 @@ _ALLOWED = {"share": "cars may be slowed", "schedule": "charging may be schedule
 def figures_of(results: SiteResults, case: pd.Series) -> list[tuple[str, str]]:
     saving, money = case["bill_saving_usd_per_year"], results.money
     terms = main_settings(results).finance
-    value = f"net present value over {terms.lifetime_years} years"
+    value = (
+        f"net present value over {terms.lifetime_years} years at {100 * terms.interest_rate:.3g}%"
+    )
     if case["held_out"]:
         low, high = money(case["npv_low_usd"]), money(case["npv_high_usd"])
         value += f"; {low} to {high} from the worst test to the best"
@@ -42,8 +45,9 @@ def figures_of(results: SiteResults, case: pd.Series) -> list[tuple[str, str]]:
     if has_a_rival(results, case):
         own = case["added_saving_usd_per_year"]
         scored += f"; the equipment itself {'saves' if own >= 0 else 'adds'} {money(abs(own))}"
+    controls = ", without charging controls" if needs_controls(case) else ""
     figures = [
-        (money(case["capital_usd"]), "capital cost"),
+        (money(case["capital_usd"]), f"capital cost{controls}"),
         (money(abs(saving)), f"{'off' if saving >= 0 else 'added to'} the yearly bill{scored}"),
         (money(case["npv_usd"]), value),
     ]

@@ -141,6 +141,10 @@ def slows_cars(row: pd.Series) -> bool:
     return bool(row["delay_hours_per_year"] >= 0.05)
 
 
+def needs_controls(row: pd.Series) -> bool:
+    return row["management"] != "none" or slows_cars(row)
+
+
 def lost_minutes(row: pd.Series) -> str:
     minutes = row["delay_minutes_per_session"]
     return f"{minutes:,.1f} minutes" if minutes >= 0.1 else "under 6 seconds"

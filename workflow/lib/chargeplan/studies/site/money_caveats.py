@@ -33,9 +33,9 @@ _NOTABLE_SHARE, _NOTABLE_EXPORT_SHARE = 0.1, 0.01
 
 
 def money_caveats(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
+    yield from _of_who_may_have_the_tariff(results)
     yield from _of_what_needs_no_equipment(results, case)
     yield from _of_the_exports(results, case)
-    yield from _of_who_may_have_the_tariff(results)
     yield from _of_the_bills(results, case)
     yield from _of_the_equipments_prices(results, case)
 
@@ -105,8 +105,8 @@ def _of_who_may_have_the_tariff(results: SiteResults) -> Iterator[Caveat]:
         return
     after = f", and {after_kw:,.0f} kW with this design" if abs(after_kw - before_kw) >= 1 else ""
     yield Caveat(
-        f"The tariff is for peaks of {wanted}, and this site's billed peak is {before_kw:,.0f}"
-        f" kW{after}. Ask the utility whether it applies."
+        f"The site may not qualify for this tariff, which is for peaks of {wanted}. Its billed peak"
+        f" is {before_kw:,.0f} kW{after}. Ask the utility."
     )
 
 

@@ -6,7 +6,9 @@ from chargeplan.site.costs import Costs
 from chargeplan.site.settings import Equipment
 from chargeplan.studies.site.findings import (
     SiteResults,
+    bill_effect,
     bought,
+    in_brief,
     is_short,
     main_settings,
     name_of,
@@ -20,16 +22,28 @@ _ALIKE_SHARE = 0.02
 """Of a quote's price. Two fits of one battery can differ in value by this much."""
 
 
-def better_quote(results: SiteResults, case: pd.Series) -> str:
+def better_quote(results: SiteResults, case: pd.Series) -> list[str]:
+    """The verdict and the figures of the best quote that beats the study's own design, if any."""
     better = [
         quote
         for quote in quotes_of(results)
         if not is_short(quote) and _verdict(results, case, quote) == _BETTER
     ]
-    if not better:
-        return ""
-    best = max(better, key=lambda quote: quote["npv_usd"])
-    return f"At its price, though, the quote {name_of(best)} is a better buy."
+    if not better or main_settings(results).design:
+        return []
+    best, money = max(better, key=lambda quote: quote["npv_usd"]), results.money
+    figures = f"Simulated, it {bill_effect(results, best, 'past')}"
+    if best["held_out"]:
+        month = pd.Period(best["worst_month"]).strftime("%B %Y")
+        figures = (
+            f"On unseen months it {money.effect(best['held_out_saving_usd_per_year'])} a year. Its"
+            f" worst recorded month, {month}, {money.effect(best['worst_month_saving_usd'])}"
+        )
+    return [
+        f"The best buy is the quote {name_of(best)}: {in_brief(best)}, for"
+        f" {money(best['capital_usd'])}.",
+        f"{figures}. The rest of this answer is for the case that you do not take that offer.",
+    ]
 
 
 def _verdict(results: SiteResults, case: pd.Series, quote: pd.Series) -> str:

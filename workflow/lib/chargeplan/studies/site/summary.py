@@ -71,8 +71,9 @@ def headline_answer(results: SiteResults) -> Story:
         key_figures = figures_of(results, case)
     else:
         parts, key_figures = [[_advice(results, case, False)]], today
-    parts.append([better_quote(results, case)])
-    paragraphs = [" ".join(filter(None, sentences)) for sentences in parts if any(sentences)]
+    paragraphs = better_quote(results, case) + [
+        " ".join(filter(None, sentences)) for sentences in parts if any(sentences)
+    ]
     warnings = list(caveats(results, case))
     return Story(
         title="Your site",
@@ -114,6 +115,8 @@ def _remedies(results: SiteResults, case: pd.Series) -> Iterator[str]:
             "To serve the site, raise site.grid.import_limit_kw, site.pv.max_kw or"
             " site.battery.max_power_kw, or list site.grid.upgrades."
         )
+    if better_quote(results, case):
+        yield "To make a quote the subject of the report, give it as site.design."
     if settings.pv.min_kw:
         yield "site.pv.min_kw sets the PV that must be bought."
     managed, slowed = if_managed(results, case), case
@@ -279,7 +282,7 @@ def _reason(results: SiteResults, case: pd.Series) -> str:
         if settings.design or not bought(case):
             why = ""
         return (
-            f"The site would draw up to {peak_kw:,.0f} kW for"
+            f"Left alone, the site would draw up to {peak_kw:,.0f} kW for"
             f" {counted(settings.step_minutes, 'minute')}, against an import limit of"
             f" {settings.grid.import_limit_kw:,g} kW.{why}"
             " The saving and the value are measured from the bill that it would have with no limit."
@@ -295,7 +298,7 @@ def _reason(results: SiteResults, case: pd.Series) -> str:
 def _for_time_alone(results: SiteResults, case: pd.Series) -> str:
     rival = without_equipment(results) if bought(case) else None
     if rival is not None and case["added_money_usd"] < 0 < case["npv_usd"] - rival["npv_usd"]:
-        return "In money the equipment does not pay; its worth is the time that it saves drivers."
+        return "After interest the equipment costs more than it saves, but it saves drivers' time."
     return ""
 
 
@@ -310,7 +313,8 @@ def _delivered(results: SiteResults, case: pd.Series) -> str:
         )
     fitted = "tune the controller" if main_settings(results).design else "choose the design"
     unseen = f"unseen months (those not used to {fitted})"
-    blind = "with a controller that cannot see ahead"
+    ahead = "foresee arrivals" if case["management"] == "schedule" else "see ahead"
+    blind = f"with a controller that cannot {ahead}"
     if is_as_tested(case):
         return f"Simulated on {unseen}, {blind}, this plan {result}."
     return (
