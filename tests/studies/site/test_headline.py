@@ -103,7 +103,7 @@ def test_a_quote_is_not_credited_with_what_scheduling_saves(tmp_path):
     assert f"No. With no equipment the value is higher, at ${alone:,.0f}." in done.answers
     assert "With managed charging, it costs $15,000" in done.answers
     assert done.plans["The quote “offer”"][0] == "$15,000"
-    assert "best buy" not in done.answer
+    assert "Take the quote" not in done.answer
     given = study(tmp_path / "given", log, FLAT, NO_PV, changes, quote)
     assert given.case["npv_usd"] > 0
     assert "does not pay for itself" in given.answer
@@ -230,16 +230,17 @@ def test_a_choice_that_beats_a_quote_is_said_to_rest_on_general_prices(tmp_path)
     assert "other options' battery prices are NREL's general figures" in done.remarks
 
 
-@pytest.mark.parametrize(("days", "tested"), [(14, "Simulated, it took"), (90, "On unseen months")])
-def test_a_quote_that_beats_the_advice_leads_the_answer(tmp_path, days, tested):
-    offers = {
-        "cases": {"vendor_a": {"design": {"battery_kwh": 200, "battery_kw": 100, "price": 1000}}}
-    }
-    done = study(tmp_path, daily_load({12: 100}, days=days), FLAT, NO_PV, offers)
-    assert done.answer.startswith(
-        "The best buy is the quote “vendor a”: a battery of 200 kWh and 100 kW, for $1,000. "
-        + tested
-    )
+@pytest.mark.parametrize("days", [14, 90])
+def test_a_quote_that_beats_the_advice_leads_the_answer(tmp_path, days):
+    quote = {"design": {"battery_kwh": 200, "battery_kw": 100, "price": 1000}}
+    load = daily_load({12: 100}, days=days)
+    done = study(tmp_path, load, FLAT, NO_PV, {"cases": {"vendor_a": quote}})
+    lead = done.answer.split("The rest of this answer")[0]
+    assert lead.startswith("Take the quote “vendor a”: a battery of 200 kWh and 100 kW, for $1,000")
+    saving = done.results.case("vendor_a")["bill_saving_usd_per_year"]
+    assert f"it took ${saving:,.0f} a year off" in lead
+    assert ("untested" in lead) == (days == 14)
+    assert "This advice" not in done.plans
 
 
 def test_a_given_design_is_set_beside_managed_charging_that_is_off(tmp_path):

@@ -21,10 +21,11 @@ from chargeplan.studies.site.findings import (
     options_of,
     outcomes_of,
     quotes_of,
+    rival_of_buying,
     rival_of_the_quote,
     slows_cars,
-    without_equipment,
 )
+from chargeplan.studies.site.quotes import better_quote
 
 _MANAGED = {"share": "cars slowed at peaks", "schedule": "charging scheduled"}
 _ALLOWED = {"share": "cars may be slowed", "schedule": "charging may be scheduled"}
@@ -69,9 +70,10 @@ def comparison(results: SiteResults, case: pd.Series) -> list[list[str]]:
     if is_short(case) or not (others := list(_other_plans(results, case))):
         return []
     today = "If there were no limit" if is_above_the_limit(results) else before_label(results)
+    own = "The study's own design" if better_quote(results, case) else "This advice"
     plans = [
         (today, outcomes_of(results).loc["before"]),
-        ("The given equipment" if main_settings(results).design else "This advice", case),
+        ("The given equipment" if main_settings(results).design else own, case),
         *others,
     ]
     money, any_is_slowed = results.money, any(slows_cars(row) for _, row in plans)
@@ -85,7 +87,7 @@ def comparison(results: SiteResults, case: pd.Series) -> list[list[str]]:
 
 
 def _other_plans(results: SiteResults, case: pd.Series) -> Iterator[tuple[str, pd.Series]]:
-    alone = without_equipment(results) if bought(case) else None
+    alone = rival_of_buying(results, case)
     if alone is not None:
         yield f"No equipment, with {_steps_of(alone)}", alone
     for quote in quotes_of(results):

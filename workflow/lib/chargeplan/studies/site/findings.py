@@ -198,9 +198,13 @@ def without_equipment(results: SiteResults) -> pd.Series | None:
     return best if best["bill_saving_usd_per_year"] >= 1 or slows_cars(best) else None
 
 
+def rival_of_buying(results: SiteResults, case: pd.Series) -> pd.Series | None:
+    """Where something is bought, and the bill or the drivers' time would change even without."""
+    return without_equipment(results) if bought(case) else None
+
+
 def has_a_rival(results: SiteResults, case: pd.Series) -> bool:
-    """Whether something is bought, and the bill or the drivers' time would change even without."""
-    return bool(bought(case)) and without_equipment(results) is not None
+    return rival_of_buying(results, case) is not None
 
 
 def quotes_of(results: SiteResults) -> Iterator[pd.Series]:

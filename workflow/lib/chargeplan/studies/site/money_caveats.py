@@ -21,9 +21,9 @@ from chargeplan.studies.site.findings import (
     is_short,
     main_settings,
     outcomes_of,
+    rival_of_buying,
     rival_of_the_quote,
     schedule_of,
-    without_equipment,
 )
 from chargeplan.studies.site.inputs import tariffs_for
 from chargeplan.tariffs.bill import years_without_dates
@@ -42,7 +42,7 @@ def money_caveats(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
 
 def _of_what_needs_no_equipment(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
     """The headline is against today's bill, and so credits a purchase with all that changes."""
-    if not bought(case) or is_short(case) or (other := without_equipment(results)) is None:
+    if is_short(case) or (other := rival_of_buying(results, case)) is None:
         return
     money, added = results.money, case["npv_usd"] - other["npv_usd"]
     verdict = "better" if added >= 0 else "worse"
@@ -70,7 +70,7 @@ def _of_the_exports(results: SiteResults, case: pd.Series) -> Iterator[Caveat]:
         by_battery_kw.sum() > _NOTABLE_EXPORT_SHARE * schedule["discharge_kw"].sum()
         and main_settings(results).grid.export_limit_kw is None
     )
-    other = without_equipment(results) if bought(case) else None
+    other = rival_of_buying(results, case)
     added = case["npv_usd"] - (0 if other is None else other["npv_usd"])
     at_stake = earned * Costs(main_settings(results)).present_value_of_saving
     if not battery_exports and at_stake < max(_NOTABLE_SHARE * added, 1):

@@ -9,6 +9,7 @@ from chargeplan.studies.site.findings import (
     bill_effect,
     bought,
     in_brief,
+    is_as_tested,
     is_short,
     main_settings,
     name_of,
@@ -32,17 +33,16 @@ def better_quote(results: SiteResults, case: pd.Series) -> list[str]:
     if not better or main_settings(results).design:
         return []
     best, money = max(better, key=lambda quote: quote["npv_usd"]), results.money
-    figures = f"Simulated, it {bill_effect(results, best, 'past')}"
+    where = "On unseen months" if is_as_tested(best) else "On the whole record"
+    figures = f"{where} it {bill_effect(results, best, 'past')}"
     if best["held_out"]:
         month = pd.Period(best["worst_month"]).strftime("%B %Y")
-        figures = (
-            f"On unseen months it {money.effect(best['held_out_saving_usd_per_year'])} a year. Its"
-            f" worst recorded month, {month}, {money.effect(best['worst_month_saving_usd'])}"
-        )
+        figures += f". Its worst month, {month}, {money.effect(best['worst_month_saving_usd'])}"
+    else:
+        figures += ", which is untested"
     return [
-        f"The best buy is the quote {name_of(best)}: {in_brief(best)}, for"
-        f" {money(best['capital_usd'])}.",
-        f"{figures}. The rest of this answer is for the case that you do not take that offer.",
+        f"Take the quote {name_of(best)}: {in_brief(best)}, for {money(best['capital_usd'])}.",
+        f"{figures}. The rest of this answer is about the study's own design.",
     ]
 
 
@@ -74,9 +74,10 @@ def _verdict(results: SiteResults, case: pd.Series, quote: pd.Series) -> str:
 def quote_judged(results: SiteResults, case: pd.Series, quote: pd.Series, figures: str) -> str:
     """The verdict first, and then whether it is the size or the price that falls short."""
     money, gap = results.money, quote["npv_usd"] - case["npv_usd"]
+    other = "the study's own design" if better_quote(results, case) else "the answer above"
     text = (
         f"{_verdict(results, case, quote)} {figures} That is {money(abs(gap))}"
-        f" {'more' if gap > 0 else 'less'} value than the answer above has."
+        f" {'more' if gap > 0 else 'less'} value than {other} has."
     )
     sizes = Equipment(**{size: quote[size] for size in Equipment.model_fields})
     costs = Costs(main_settings(results))

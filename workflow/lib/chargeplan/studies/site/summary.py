@@ -29,6 +29,7 @@ from chargeplan.studies.site.findings import (
     options_of,
     outcomes_of,
     pays,
+    rival_of_buying,
     rival_of_the_quote,
     schedule_of,
     slows_cars,
@@ -296,7 +297,7 @@ def _reason(results: SiteResults, case: pd.Series) -> str:
 
 
 def _for_time_alone(results: SiteResults, case: pd.Series) -> str:
-    rival = without_equipment(results) if bought(case) else None
+    rival = rival_of_buying(results, case)
     if rival is not None and case["added_money_usd"] < 0 < case["npv_usd"] - rival["npv_usd"]:
         return "After interest the equipment costs more than it saves, but it saves drivers' time."
     return ""
